@@ -1,0 +1,20 @@
+//! The command line: one file a subcommand.
+
+mod check;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Act on hierarchical task networks: reduce tasks, execute actions, recover from failure.
+#[derive(Parser)]
+#[command(name = "htn-act", version)]
+enum Command {
+    Check(check::Check),
+}
+
+pub(crate) fn main() -> ExitCode {
+    match Command::parse() {
+        Command::Check(check) => check.run(),
+    }
+}

@@ -1,0 +1,19 @@
+//! The limits of a run, which `docs/limits.md` lists with those of the readers and searches.
+
+/// How deep lists may nest in a term. Functions over terms recurse on nesting, never on length.
+pub(crate) const TERM_NESTING: usize = 512;
+
+/// How many list items a term may hold, at all depths together.
+pub(crate) const TERM_SIZE: usize = 1 << 22;
+
+/// How deep axioms may call one another.
+pub(crate) const AXIOM_DEPTH: u32 = 1 << 20;
+
+/// How many reductions may follow one another down a tree with no action among them.
+pub(crate) const REDUCTION_DEPTH: u32 = 1 << 20;
+
+/// How many goals and facts may be tried in deciding whether one task can move.
+pub(crate) const QUERY_WORK: u64 = 100_000_000;
+
+/// How many variables and pending goals one query may hold.
+pub(crate) const QUERY_SIZE: usize = 1 << 23;

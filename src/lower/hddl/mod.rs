@@ -1,0 +1,1 @@
+//! HDDL to the model.

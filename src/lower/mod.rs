@@ -1,0 +1,3 @@
+//! AST to model, with every static error and warning.
+
+mod hddl;

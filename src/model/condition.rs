@@ -1,0 +1,93 @@
+use super::{Expr, Scope, Slot, SortId, Symbol, id};
+
+id!(
+    /// A condition in the model's table.
+    ConditionId
+);
+
+impl ConditionId {
+    /// The empty conjunction, which every model starts with.
+    pub const TRUE: Self = Self(0);
+}
+
+/// One name with different arities is different predicates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Predicate {
+    pub name: Symbol,
+    pub arity: u32,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Atom {
+    pub name: Symbol,
+    pub args: Box<[Expr]>,
+}
+
+impl Atom {
+    pub fn predicate(&self) -> Predicate {
+        Predicate { name: self.name, arity: self.args.len() as u32 }
+    }
+}
+
+/// A condition is solved left to right, as in Prolog, and each solution extends the substitution.
+///
+/// `forall` is `Not(All[premise, Not(consequence)])`, and `assign` is `Equal`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Condition {
+    /// Matches facts, oldest first, and then axioms.
+    Atom(Atom),
+    /// A term, such as a variable, whose value is the atom to match.
+    Indirect(Expr),
+    /// The two sides unify.
+    Equal(Expr, Expr),
+    /// The value is not `nil`.
+    Test(Expr),
+    /// Has no solution. Binds nothing, so a free variable means "for no value".
+    Not(ConditionId),
+    All(Box<[ConditionId]>),
+    Any(Box<[ConditionId]>),
+    /// The solutions of the first branch that has any: the branches of an axiom.
+    FirstBranch(Box<[ConditionId]>),
+    /// The first solution only: `:first`.
+    Once(ConditionId),
+    /// The solutions in the stable order of a numeric key: `:sort-by`.
+    SortBy {
+        key: Slot,
+        descending: bool,
+        condition: ConditionId,
+        /// Every variable that occurs in `condition`.
+        slots: Box<[Slot]>,
+    },
+    /// The term belongs to the sort. An unbound variable is narrowed to the sort and stays unbound.
+    OfSort(Expr, SortId),
+    /// If the variable is still unbound, it takes each object of its sort in turn.
+    Enumerate(Slot),
+}
+
+/// The literal of a state constraint.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Literal {
+    pub positive: bool,
+    /// An [`Atom`](Condition::Atom), [`Indirect`](Condition::Indirect), [`Equal`](Condition::Equal)
+    /// or [`Test`](Condition::Test).
+    pub atom: ConditionId,
+    /// `Not(atom)`.
+    pub negation: ConditionId,
+}
+
+impl Literal {
+    pub fn condition(self) -> ConditionId {
+        if self.positive { self.atom } else { self.negation }
+    }
+
+    pub fn opposite(self) -> Self {
+        Self { positive: !self.positive, ..self }
+    }
+}
+
+/// A condition that stands alone, with its own variables: a goal, a trigger or a user's question.
+#[derive(Clone, Debug)]
+pub(crate) struct Query {
+    pub scope: Scope,
+    pub condition: ConditionId,
+}

@@ -1,0 +1,55 @@
+use std::fmt::{self, Display, Formatter};
+
+use super::{Form, Query};
+use crate::source::Span;
+
+/// One entry of an events file. It fires once.
+#[derive(Clone, Debug)]
+pub(crate) struct EventRule {
+    pub trigger: Trigger,
+    /// Variables that the trigger binds stand for their values here.
+    pub commands: Vec<Command>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Trigger {
+    AtStep(u64),
+    AfterActions(u64),
+    After(Form),
+    When(Query),
+    WhenIdle,
+}
+
+/// A disturbance, whether from a file, the REPL or an executor. It prints as it is written.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Command {
+    /// The task is in the model. Its variables are left for its actions to bind.
+    Inject { task: Form, priority: i32 },
+    /// The atoms are ground by the time that the command is carried out.
+    Assert(Vec<Form>),
+    /// An atom with variables stands for every fact that matches it.
+    Retract(Vec<Form>),
+    /// The next action that matches fails.
+    Fail(Form),
+    /// Every top-level task that matches is removed.
+    Drop(Form),
+}
+
+impl Display for Command {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (keyword, forms) = match self {
+            Self::Inject { task, priority } if *priority != 0 => {
+                return write!(f, "(inject {task} :priority {priority})");
+            }
+            Self::Inject { task, .. } => ("inject", std::slice::from_ref(task)),
+            Self::Assert(atoms) => ("assert", &atoms[..]),
+            Self::Retract(atoms) => ("retract", &atoms[..]),
+            Self::Fail(action) => ("fail", std::slice::from_ref(action)),
+            Self::Drop(task) => ("drop", std::slice::from_ref(task)),
+        };
+        write!(f, "({keyword}")?;
+        forms.iter().try_for_each(|form| write!(f, " {form}"))?;
+        f.write_str(")")
+    }
+}

@@ -1,0 +1,111 @@
+use super::{SortId, Term, id};
+use crate::source::Span;
+
+id!(
+    /// A variable's position in its [`Scope`].
+    Slot
+);
+id!(
+    /// A variable as written in the source.
+    VariableId
+);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    /// As it prints while unbound: `?x`, or the text of the call or pattern that it stands for.
+    pub name: String,
+    /// Where it first occurs.
+    pub span: Span,
+    /// Made by lowering, and so left out when bindings are shown.
+    pub hidden: bool,
+}
+
+/// The variables of one method, operator, axiom or query. Each use of it gets a fresh copy.
+///
+/// Where there is a head, the first slots take its arguments, one each and unchecked. A head that
+/// asks more of an argument (a constant, a list, a repeated variable, a type) says so in a condition.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scope {
+    /// One [`Term::unbound`] for each slot.
+    pub cells: Vec<Term>,
+}
+
+impl Scope {
+    pub fn push(&mut self, variable: VariableId, sort: SortId) -> Slot {
+        self.cells.push(Term::unbound(variable, sort));
+        Slot(self.cells.len() as u32 - 1)
+    }
+}
+
+/// A term as written, with variables still named by their slots.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Expr {
+    /// A ground term; lists of constants are folded to this.
+    Constant(Term),
+    Variable(Slot),
+    /// At least one item, then a tail that is `nil` unless the list is dotted.
+    List(Box<[Expr]>, Box<Expr>),
+    Call(Box<Call>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Call {
+    pub function: Function,
+    /// As many as [`Function::arity`] allows.
+    pub args: Vec<Expr>,
+    pub span: Span,
+}
+
+/// A built-in function. As in JSHOP2, a comparison chains over its arguments and gives 1 or `nil`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Function {
+    Add,
+    /// With one argument, its negation.
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Min,
+    Max,
+    Abs,
+    Sqrt,
+    Floor,
+    Ceiling,
+    Round,
+    Modulo,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Member,
+    /// Lisp's connectives, for `eval`: anything but `nil` is true.
+    And,
+    Or,
+    Not,
+}
+
+impl Function {
+    /// The least and the greatest number of arguments.
+    pub fn arity(self) -> (usize, usize) {
+        match self {
+            Self::Add | Self::Multiply | Self::And | Self::Or => (0, usize::MAX),
+            Self::Abs | Self::Sqrt | Self::Floor | Self::Ceiling | Self::Round | Self::Not => (1, 1),
+            Self::Modulo | Self::Member => (2, 2),
+            _ => (1, usize::MAX),
+        }
+    }
+}
+
+impl Expr {
+    /// Visits every occurrence of a variable, left to right.
+    pub fn each_slot(&self, visit: &mut impl FnMut(Slot)) {
+        match self {
+            Self::Constant(_) => {}
+            Self::Variable(slot) => visit(*slot),
+            Self::List(items, tail) => items.iter().chain([&**tail]).for_each(|item| item.each_slot(visit)),
+            Self::Call(call) => call.args.iter().for_each(|arg| arg.each_slot(visit)),
+        }
+    }
+}

@@ -1,0 +1,121 @@
+use super::{Atom, ConditionId, Expr, Network, Scope, id};
+use crate::source::Span;
+
+id!(
+    /// A task name with an arity.
+    TaskId
+);
+id!(
+    /// A method body, or another network that can be the root of a tree.
+    BodyId
+);
+id!(
+    /// An operator.
+    OperatorId
+);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Task {
+    /// As declared, with its `!` if it has one.
+    pub name: String,
+    pub arity: u32,
+    pub kind: TaskKind,
+    /// The first definition, or the first use if there is none.
+    pub span: Span,
+    /// The relevant bodies of a compound task, in written order.
+    pub bodies: Vec<BodyId>,
+    /// The operators of an action, in written order; JSHOP2 allows more than one.
+    pub operators: Vec<OperatorId>,
+    /// The network that holds this task alone, for when it is injected.
+    pub carrier: BodyId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TaskKind {
+    Compound,
+    Action,
+    /// A `!!` action: bookkeeping that an executor never sees.
+    Internal,
+}
+
+impl Task {
+    #[inline]
+    pub fn is_compound(&self) -> bool {
+        self.kind == TaskKind::Compound
+    }
+}
+
+/// One way to reduce a task: a method, one branch of a method, or one disjunct of a branch.
+#[derive(Clone, Debug)]
+pub(crate) struct Body {
+    pub kind: BodyKind,
+    /// The name that was written, or one made from the task's name and the body's position.
+    pub name: String,
+    pub scope: Scope,
+    pub guard: Guard,
+    pub network: Network,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BodyKind {
+    Method(TaskId),
+    Problem,
+    /// See [`Task::carrier`].
+    Carrier,
+}
+
+/// What a body's first action requires. Made by [`Model::guard`](super::Model::guard).
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Guard {
+    /// What the head asks of the task's arguments.
+    pub head: ConditionId,
+    /// The preconditions of the earlier branches of the same method, none of which may hold.
+    pub earlier: Vec<ConditionId>,
+    pub precondition: ConditionId,
+    /// The three together, in that order.
+    pub whole: ConditionId,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Operator {
+    pub task: TaskId,
+    pub scope: Scope,
+    /// What the head asks of the arguments, and then the precondition as written.
+    pub precondition: ConditionId,
+    /// In written order, deletes before adds. All are worked out in the state before the action.
+    pub effects: Vec<Effect>,
+    pub cost: Expr,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Effect {
+    Change {
+        change: Change,
+        target: Target,
+        span: Span,
+    },
+    /// The effects once for each solution: `forall` and `when`.
+    ForEach {
+        condition: ConditionId,
+        effects: Vec<Effect>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Change {
+    Delete,
+    Unprotect,
+    Add,
+    Protect,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Target {
+    Atom(Atom),
+    /// A term whose value is an atom: `(?g)` as an add list.
+    Indirect(Expr),
+    /// A term whose value is a list of atoms: `?g` as an add list.
+    Each(Expr),
+}

@@ -1,0 +1,80 @@
+use std::fmt::{self, Display, Formatter, Write};
+
+/// A term that stands on its own, outside any table: how terms enter and leave a running agent.
+///
+/// It prints as it would be written in a source file.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Value {
+    Name(String),
+    String(String),
+    /// Always finite.
+    Number(f64),
+    /// With its `?`.
+    Variable(String),
+    /// `nil` is the empty list.
+    List(Vec<Value>),
+    /// At least one item, and a tail that is not a list.
+    Dotted(Vec<Value>, Box<Value>),
+}
+
+/// A name with arguments: a fact, a task, an action, or a pattern for one.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Form {
+    pub name: String,
+    pub args: Vec<Value>,
+}
+
+impl Display for Value {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Name(name) | Self::Variable(name) => f.write_str(name),
+            Self::String(text) => quoted(text, f),
+            Self::Number(number) if *number != 0.0 && !(1e-7..1e21).contains(&number.abs()) => {
+                write!(f, "{number:e}")
+            }
+            Self::Number(number) => write!(f, "{number}"),
+            Self::List(items) if items.is_empty() => f.write_str("nil"),
+            Self::List(items) => write!(f, "({})", Spaced(items)),
+            Self::Dotted(items, tail) => write!(f, "({} . {tail})", Spaced(items)),
+        }
+    }
+}
+
+impl Display for Form {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.args.is_empty() {
+            write!(f, "({})", self.name)
+        } else {
+            write!(f, "({} {})", self.name, Spaced(&self.args))
+        }
+    }
+}
+
+/// Control characters are escaped, so that a string cannot break a line or steer a terminal.
+fn quoted(text: &str, f: &mut Formatter<'_>) -> fmt::Result {
+    f.write_char('"')?;
+    for character in text.chars() {
+        match character {
+            '"' | '\\' => write!(f, "\\{character}")?,
+            '\n' => f.write_str("\\n")?,
+            '\t' => f.write_str("\\t")?,
+            _ if character.is_control() => write!(f, "\\u{{{:x}}}", u32::from(character))?,
+            _ => f.write_char(character)?,
+        }
+    }
+    f.write_char('"')
+}
+
+struct Spaced<'a>(&'a [Value]);
+
+impl Display for Spaced<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for (index, item) in self.0.iter().enumerate() {
+            if index > 0 {
+                f.write_char(' ')?;
+            }
+            item.fmt(f)?;
+        }
+        Ok(())
+    }
+}

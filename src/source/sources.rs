@@ -1,0 +1,57 @@
+use std::sync::{Arc, OnceLock};
+
+use super::{FileId, Span};
+
+/// Every text that has been read, kept so that late errors can still show their source.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sources {
+    files: Vec<Arc<File>>,
+}
+
+#[derive(Debug)]
+struct File {
+    name: String,
+    text: String,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+impl Sources {
+    pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
+        let file = File { name: name.into(), text: text.into(), line_starts: OnceLock::new() };
+        self.files.push(Arc::new(file));
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    pub fn name(&self, file: FileId) -> &str {
+        &self.files[file.0 as usize].name
+    }
+
+    pub fn text(&self, file: FileId) -> &str {
+        &self.files[file.0 as usize].text
+    }
+
+    pub fn snippet(&self, span: Span) -> &str {
+        self.text(span.file).get(span.start as usize..span.end as usize).unwrap_or_default()
+    }
+
+    /// The line on which a span starts, counted from one.
+    pub fn line(&self, span: Span) -> usize {
+        self.line_starts(span.file).partition_point(|&start| start <= span.start)
+    }
+
+    /// `file:line:column`, the form that editors follow.
+    pub fn place(&self, span: Span) -> String {
+        let line = self.line(span);
+        let start = self.line_starts(span.file)[line - 1];
+        let column = self.snippet(Span { start, end: span.start, ..span }).chars().count() + 1;
+        format!("{}:{line}:{column}", self.name(span.file))
+    }
+
+    fn line_starts(&self, file: FileId) -> &[u32] {
+        let file = &self.files[file.0 as usize];
+        file.line_starts.get_or_init(|| {
+            let breaks = file.text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+            std::iter::once(0).chain(breaks).collect()
+        })
+    }
+}

@@ -1,11 +1,77 @@
+use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
+
+use anstream::{AutoStream, ColorChoice};
+
+use crate::lower::{self, Program};
+use crate::model::Model;
+use crate::source::{Diagnostic, Severity, Sources};
 
 /// Report errors and warnings, without running
 #[derive(clap::Args)]
-pub(super) struct Check {}
+pub(super) struct Check {
+    /// The domain, in the .htn language or HDDL; it may hold the problem too
+    domain: PathBuf,
+    /// The problem; without one, any task may be asked for and any fact given
+    problem: Option<PathBuf>,
+    /// Check an events file too
+    #[arg(long, value_name = "FILE")]
+    events: Option<PathBuf>,
+}
 
 impl Check {
     pub fn run(self) -> ExitCode {
-        ExitCode::from(2)
+        let mut sources = Sources::default();
+        let mut diagnostics = Vec::new();
+        let program = self.load(&mut sources, &mut diagnostics);
+        diagnostics.sort_by_key(|diagnostic| diagnostic.severity);
+
+        let colour = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
+        // If standard error is closed there is nobody left to tell.
+        let _ =
+            anstream::stderr().write_all(Diagnostic::render_all(&diagnostics, &sources, colour).as_bytes());
+
+        let errors = diagnostics.partition_point(|diagnostic| diagnostic.severity == Severity::Error);
+        let mut summary =
+            format!("{}, {}", count(errors, "error"), count(diagnostics.len() - errors, "warning"));
+        if let Some(program) = program.filter(|_| errors == 0) {
+            summary = format!("{}: {summary}", describe(&program.model));
+        }
+        match writeln!(io::stdout(), "{summary}") {
+            _ if errors > 0 => ExitCode::from(2),
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                let _ = writeln!(io::stderr(), "error: cannot write the summary: {error}");
+                ExitCode::from(4)
+            }
+            _ => ExitCode::SUCCESS,
+        }
     }
+
+    fn load(&self, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<Program> {
+        let [domain, problem, events] = [Some(&self.domain), self.problem.as_ref(), self.events.as_ref()]
+            .map(|path| sources.read(path?).map_err(|error| diagnostics.push(error)).ok());
+        let domain = domain.filter(|_| diagnostics.is_empty())?;
+        let mut program =
+            lower::load(sources, domain, problem).map_err(|errors| *diagnostics = errors).ok()?;
+        diagnostics.append(&mut program.warnings);
+        let rules = events.map(|file| lower::events(sources, file, &mut program.model, &mut program.terms));
+        let rules = rules.transpose().map_err(|errors| diagnostics.extend(errors)).ok()?;
+        diagnostics.extend(match rules {
+            Some(rules) => lower::lint_with_events(&program, sources, &rules),
+            None => lower::lint(&program, sources),
+        });
+        Some(program)
+    }
+}
+
+fn describe(model: &Model) -> String {
+    match model.problem.root {
+        Some(_) => format!("domain {}, problem {}", model.name, model.problem.name),
+        None => format!("domain {}", model.name),
+    }
+}
+
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

@@ -1,3 +1,18 @@
 //! AST to model, with every static error and warning.
 
+mod commands;
+mod events;
 mod hddl;
+mod htn;
+mod limits;
+mod lint;
+mod load;
+mod reach;
+mod suggest;
+mod unknown_task;
+
+pub(crate) use commands::{check_command, commands, form};
+pub(crate) use events::{event_rules, events, query};
+pub(crate) use lint::{lint, lint_with_events};
+pub(crate) use load::{Program, load, load_spans};
+pub(crate) use suggest::suggest;

@@ -37,3 +37,54 @@ impl Diagnostic {
         self
     }
 }
+
+/// How many errors, and how many warnings, one pass keeps.
+const KEPT: usize = 10_000;
+
+/// The diagnostics of one pass over some input. Bounded, however bad the input is.
+#[derive(Debug, Default)]
+pub(crate) struct Diagnostics {
+    errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Diagnostics {
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        let kept = match diagnostic.severity {
+            Severity::Error => &mut self.errors,
+            Severity::Warning => &mut self.warnings,
+        };
+        if kept.len() < KEPT {
+            kept.push(diagnostic);
+        }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    pub fn error_count(&self) -> usize {
+        self.errors.len()
+    }
+
+    pub fn has_room_for(&self, severity: Severity) -> bool {
+        KEPT > if severity == Severity::Error { self.errors.len() } else { self.warnings.len() }
+    }
+
+    /// Whether further errors would be lost, so that looking for them is wasted work.
+    pub fn is_full(&self) -> bool {
+        self.errors.len() == KEPT
+    }
+
+    /// Errors before warnings, each in source order.
+    pub fn into_sorted(mut self) -> Vec<Diagnostic> {
+        self.errors.append(&mut self.warnings);
+        self.errors.sort_by_key(|each| (each.severity, each.labels.first().map(|(span, _)| *span)));
+        self.errors
+    }
+
+    /// `value`, unless there were errors.
+    pub fn or<T>(self, value: T) -> Result<T, Vec<Diagnostic>> {
+        if self.has_errors() { Err(self.into_sorted()) } else { Ok(value) }
+    }
+}

@@ -1,9 +1,14 @@
 //! Source texts, places in them, and the diagnostics that point at those places.
 
+mod decode;
 mod diagnostic;
+mod excerpt;
+mod read;
+mod render;
 mod sources;
 mod span;
 
-pub(crate) use diagnostic::{Diagnostic, Severity};
+pub(crate) use decode::decode;
+pub(crate) use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub(crate) use sources::Sources;
 pub(crate) use span::{FileId, Span};

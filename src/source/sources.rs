@@ -30,6 +30,10 @@ impl Sources {
         &self.files[file.0 as usize].text
     }
 
+    pub fn whole(&self, file: FileId) -> Span {
+        Span::new(file, 0, self.text(file).len())
+    }
+
     pub fn snippet(&self, span: Span) -> &str {
         self.text(span.file).get(span.start as usize..span.end as usize).unwrap_or_default()
     }
@@ -45,6 +49,19 @@ impl Sources {
         let start = self.line_starts(span.file)[line - 1];
         let column = self.snippet(Span { start, end: span.start, ..span }).chars().count() + 1;
         format!("{}:{line}:{column}", self.name(span.file))
+    }
+
+    /// A line, counted from one, without its line break.
+    pub(super) fn line_span(&self, file: FileId, line: usize) -> Span {
+        let starts = self.line_starts(file);
+        let end = starts.get(line).map_or(self.whole(file).end, |next| next - 1);
+        Span { file, start: starts[line - 1], end }
+    }
+
+    /// A default span may name a file that was never added.
+    pub(super) fn holds(&self, span: Span) -> bool {
+        let file = self.files.get(span.file.0 as usize);
+        file.is_some_and(|file| file.text.get(span.start as usize..span.end as usize).is_some())
     }
 
     fn line_starts(&self, file: FileId) -> &[u32] {

@@ -1,0 +1,180 @@
+//! Commands and forms, which stand outside any table and are checked against a finished model.
+
+use super::limits;
+use super::unknown_task::{is_defined, unknown_task};
+use crate::model::{Command, Form, Model, Value, fold};
+use crate::source::{Diagnostic, Diagnostics, Sources, Span};
+use crate::syntax;
+use crate::syntax::htn::ast::{self, TermKind};
+
+#[derive(Debug, thiserror::Error)]
+enum Error<'a> {
+    #[error("`{0}` is a compound task, not an action")]
+    NotAnAction(&'a str),
+    #[error("nothing binds `{0}`")]
+    Unbound(&'a str),
+    #[error("`=` is built in, and cannot be asserted or retracted")]
+    Equality,
+    #[error("a call cannot stand in a command or a pattern")]
+    Call,
+}
+
+/// The commands in a part of a text, of which there may be none.
+pub(crate) fn commands(
+    sources: &Sources,
+    span: Span,
+    model: &Model,
+) -> Result<Vec<Command>, Vec<Diagnostic>> {
+    let mut diagnostics = Diagnostics::default();
+    let written = syntax::htn::commands(sources, span, &mut diagnostics);
+    let mut lowering = CommandLowering { sources, model, diagnostics: &mut diagnostics };
+    let commands = written.iter().map(|command| lowering.command(command, &|_| false)).collect();
+    diagnostics.or(commands)
+}
+
+/// The one name with arguments in a part of a text.
+pub(crate) fn form(sources: &Sources, span: Span) -> Result<Form, Vec<Diagnostic>> {
+    let mut diagnostics = Diagnostics::default();
+    match syntax::htn::form(sources, span, &mut diagnostics) {
+        Some(atom) => {
+            let form = to_form(sources, &atom, &mut diagnostics);
+            diagnostics.or(form)
+        }
+        None => Err(diagnostics.into_sorted()),
+    }
+}
+
+/// The checks of [`commands`], for a command that has no source text.
+pub(crate) fn check_command(command: &Command, model: &Model) -> Result<(), Diagnostic> {
+    match command {
+        Command::Inject { task, .. } | Command::Drop(task) => check_task(model, task, false, None, true),
+        Command::Fail(action) => check_task(model, action, true, None, true),
+        Command::Assert(atoms) => atoms.iter().try_for_each(|atom| check_atom(atom, &|_| false, None)),
+        Command::Retract(atoms) => atoms.iter().try_for_each(|atom| check_atom(atom, &|_| true, None)),
+    }
+}
+
+/// Whether the variable with this folded name will have a value.
+pub(super) type IsBound<'a> = &'a dyn Fn(&str) -> bool;
+
+pub(super) struct CommandLowering<'a> {
+    pub sources: &'a Sources,
+    pub model: &'a Model,
+    pub diagnostics: &'a mut Diagnostics,
+}
+
+impl CommandLowering<'_> {
+    pub fn command(&mut self, command: &ast::Command, is_bound: IsBound) -> Command {
+        match command {
+            ast::Command::Inject(task, priority) => {
+                Command::Inject { task: self.task(task, false), priority: *priority }
+            }
+            ast::Command::Assert(atoms) => Command::Assert(self.atoms(atoms, is_bound)),
+            ast::Command::Retract(atoms) => Command::Retract(self.atoms(atoms, &|_| true)),
+            ast::Command::Fail(action) => Command::Fail(self.task(action, true)),
+            ast::Command::Drop(task) => Command::Drop(self.task(task, false)),
+        }
+    }
+
+    pub fn task(&mut self, task: &ast::Atom, must_be_action: bool) -> Form {
+        let form = to_form(self.sources, task, self.diagnostics);
+        let suggest = self.diagnostics.error_count() < limits::SUGGESTIONS;
+        if !self.diagnostics.is_full()
+            && let Err(error) = check_task(self.model, &form, must_be_action, Some(task.span), suggest)
+        {
+            self.diagnostics.push(error);
+        }
+        form
+    }
+
+    fn atoms(&mut self, atoms: &[ast::Atom], is_bound: IsBound) -> Vec<Form> {
+        let lower = |atom: &ast::Atom| {
+            let form = to_form(self.sources, atom, self.diagnostics);
+            check_atom(&form, is_bound, Some(atom.span)).unwrap_or_else(|error| self.diagnostics.push(error));
+            form
+        };
+        atoms.iter().map(lower).collect()
+    }
+}
+
+fn placed(error: Error, place: Option<Span>, label: &str) -> Diagnostic {
+    place.into_iter().fold(Diagnostic::error(error), |error, span| error.at(span, label))
+}
+
+fn check_task(
+    model: &Model,
+    form: &Form,
+    must_be_action: bool,
+    place: Option<Span>,
+    suggest: bool,
+) -> Result<(), Diagnostic> {
+    let task = model.find_task(&form.name, form.args.len()).map(|task| &model.tasks[task]);
+    match task.filter(|task| is_defined(model, task)) {
+        None => Err(unknown_task(model, &form.name, form.args.len(), place, suggest)),
+        Some(task) if must_be_action && task.is_compound() => {
+            Err(placed(Error::NotAnAction(&form.name), place, "only an action is executed"))
+        }
+        Some(_) => Ok(()),
+    }
+}
+
+fn check_atom(atom: &Form, is_bound: IsBound, place: Option<Span>) -> Result<(), Diagnostic> {
+    if atom.name == "=" && atom.args.len() == 2 {
+        return Err(placed(Error::Equality, place, "it holds when its two sides are the same"));
+    }
+    match variables(atom).find(|name| !is_bound(&fold(name))) {
+        Some(name) => Err(placed(Error::Unbound(name), place, "a fact cannot hold a variable")
+            .help("only the pattern of `after` and the condition of `when` give variables their values")),
+        None => Ok(()),
+    }
+}
+
+/// Every occurrence of a variable, left to right.
+pub(super) fn variables(form: &Form) -> impl Iterator<Item = &str> {
+    let mut pending: Vec<&Value> = form.args.iter().rev().collect();
+    std::iter::from_fn(move || {
+        loop {
+            match pending.pop()? {
+                Value::Variable(name) => return Some(name.as_str()),
+                Value::List(items) => pending.extend(items.iter().rev()),
+                Value::Dotted(items, tail) => pending.extend(items.iter().chain([&**tail]).rev()),
+                Value::Name(_) | Value::String(_) | Value::Number(_) => {}
+            }
+        }
+    })
+}
+
+fn to_form(sources: &Sources, atom: &ast::Atom, diagnostics: &mut Diagnostics) -> Form {
+    let args = atom.args.iter().map(|arg| to_value(sources, arg, diagnostics)).collect();
+    Form { name: sources.snippet(atom.name).to_owned(), args }
+}
+
+fn to_value(sources: &Sources, term: &ast::Term, diagnostics: &mut Diagnostics) -> Value {
+    match &term.kind {
+        TermKind::Name => Value::Name(sources.snippet(term.span).to_owned()),
+        TermKind::Variable => Value::Variable(sources.snippet(term.span).to_owned()),
+        TermKind::Number(number) => Value::Number(*number + 0.0),
+        TermKind::String(text) => Value::String(text.to_string()),
+        TermKind::List(items, tail) => {
+            let mut items: Vec<_> = items.iter().map(|item| to_value(sources, item, diagnostics)).collect();
+            match tail.as_ref().map(|tail| to_value(sources, tail, diagnostics)) {
+                None => Value::List(items),
+                Some(Value::List(rest)) => {
+                    items.extend(rest);
+                    Value::List(items)
+                }
+                Some(Value::Dotted(rest, tail)) => {
+                    items.extend(rest);
+                    Value::Dotted(items, tail)
+                }
+                Some(tail) => Value::Dotted(items, Box::new(tail)),
+            }
+        }
+        TermKind::Call(_) => {
+            diagnostics.push(
+                Diagnostic::error(Error::Call).at(term.span, "write its value, or `assign` it in a `when`"),
+            );
+            Value::List(Vec::new())
+        }
+    }
+}

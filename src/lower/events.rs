@@ -1,0 +1,93 @@
+//! Event rules and queries, which add their conditions to a finished model.
+
+use rustc_hash::FxHashSet;
+
+use super::commands::{CommandLowering, variables};
+use super::htn;
+use crate::model::{EventRule, Id, Model, Query, Terms, Trigger, View, fold};
+use crate::source::{Diagnostic, Diagnostics, FileId, Sources, Span};
+use crate::syntax;
+use crate::syntax::htn::ast;
+
+pub(crate) fn events(
+    sources: &Sources,
+    file: FileId,
+    model: &mut Model,
+    terms: &mut Terms,
+) -> Result<Vec<EventRule>, Vec<Diagnostic>> {
+    event_rules(sources, sources.whole(file), model, terms)
+}
+
+/// The rules in a part of a text, of which there may be none.
+pub(crate) fn event_rules(
+    sources: &Sources,
+    span: Span,
+    model: &mut Model,
+    terms: &mut Terms,
+) -> Result<Vec<EventRule>, Vec<Diagnostic>> {
+    let mut diagnostics = Diagnostics::default();
+    let events = syntax::htn::events(sources, span, &mut diagnostics);
+    let rules: Vec<_> =
+        events.into_iter().map(|event| rule(sources, &event, (model, terms), &mut diagnostics)).collect();
+    let rules = diagnostics.or(rules)?;
+    if rules.iter().any(|rule| matches!(rule.trigger, Trigger::When(_))) {
+        terms.pin();
+    }
+    Ok(rules)
+}
+
+/// The condition in a part of a text. Several side by side are their conjunction.
+pub(crate) fn query(
+    sources: &Sources,
+    span: Span,
+    model: &mut Model,
+    terms: &mut Terms,
+) -> Result<Query, Vec<Diagnostic>> {
+    let mut diagnostics = Diagnostics::default();
+    let parts = syntax::htn::condition(sources, span, &mut diagnostics);
+    let query = htn::query(sources, &parts, span, (model, terms), &mut diagnostics);
+    diagnostics.or(query).inspect(|_| terms.pin())
+}
+
+fn rule(
+    sources: &Sources,
+    event: &ast::Event,
+    (model, terms): (&mut Model, &mut Terms),
+    diagnostics: &mut Diagnostics,
+) -> EventRule {
+    let trigger = match &event.trigger {
+        ast::Trigger::AtStep(count) => Trigger::AtStep(*count),
+        ast::Trigger::AfterActions(count) => Trigger::AfterActions(*count),
+        ast::Trigger::After(action) => {
+            Trigger::After(CommandLowering { sources, model, diagnostics }.task(action, true))
+        }
+        ast::Trigger::When(condition) => {
+            let parts = std::slice::from_ref(condition);
+            Trigger::When(htn::query(sources, parts, condition.span, (model, terms), diagnostics))
+        }
+        ast::Trigger::WhenIdle => Trigger::WhenIdle,
+    };
+    let bound = bound_variables(&trigger, model);
+    let mut lowering = CommandLowering { sources, model, diagnostics };
+    let commands = event
+        .commands
+        .iter()
+        .map(|command| lowering.command(command, &|name| bound.contains(name)))
+        .collect();
+    EventRule { trigger, commands, span: event.span }
+}
+
+/// The folded names of the variables that a trigger gives values.
+fn bound_variables(trigger: &Trigger, model: &Model) -> FxHashSet<String> {
+    let mut bound = FxHashSet::default();
+    match trigger {
+        Trigger::After(action) => bound.extend(variables(action).map(|name| fold(name).into_owned())),
+        Trigger::When(query) => htn::each_bound_slot(model, query.condition, &mut |slot| {
+            if let View::Unbound(variable, _) = query.scope.cells[slot.index()].view() {
+                bound.insert(fold(&model.variables[variable].name).into_owned());
+            }
+        }),
+        Trigger::AtStep(_) | Trigger::AfterActions(_) | Trigger::WhenIdle => {}
+    }
+    bound
+}

@@ -1,0 +1,45 @@
+use crate::lower::limits;
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Error<'a> {
+    #[error("the name of an operator must start with `!`")]
+    OperatorName,
+    #[error("the name of a method cannot start with `!`")]
+    MethodName,
+    #[error("`=` is built in, and cannot be {0}")]
+    Equality(&'static str),
+    #[error("unknown function `{0}`")]
+    UnknownFunction(&'a str),
+    #[error("unknown comparator `{0}`")]
+    UnknownComparator(&'a str),
+    #[error("`{name}` takes {wanted}, not {given}")]
+    FunctionArity { name: &'a str, wanted: &'static str, given: usize },
+    #[error("nothing binds `{0}`")]
+    Unbound(&'a str),
+    #[error("the cost of an operator must be a number")]
+    Cost,
+    #[error("unknown label `{0}`")]
+    UnknownLabel(&'a str),
+    #[error("the label `{0}` is used twice")]
+    RepeatedLabel(&'a str),
+    #[error("the label `{0}` names no task")]
+    EmptyLabel(&'a str),
+    #[error("expected a label or `({0} ...)`")]
+    WrongEnd(&'static str),
+    #[error("the ordering is cyclic")]
+    Cycle,
+    #[error("the ordering is contradictory")]
+    Contradiction,
+    #[error("the constraints have more than {} alternatives", limits::DISJUNCTS)]
+    TooManyDisjuncts,
+    #[error("there are more than {} subtasks", limits::SUBTASKS)]
+    TooManySubtasks,
+    #[error("alternatives, branches and groups expand to more than {} entries", limits::COPIES)]
+    TooManyCopies,
+    #[error("the problem is for the domain `{wanted}`, not `{given}`")]
+    OtherDomain { wanted: &'a str, given: &'a str },
+    #[error("a fact cannot hold a variable or a call")]
+    OpenFact,
+    #[error("only the first state and task list of a problem are used")]
+    FurtherStates,
+}

@@ -1,0 +1,42 @@
+//! The names of the built-in functions, in JSHOP2's spelling and in Lisp's.
+
+use crate::model::Function;
+
+pub(super) const FUNCTIONS: [(&str, Function); 30] = [
+    ("+", Function::Add),
+    ("-", Function::Subtract),
+    ("*", Function::Multiply),
+    ("/", Function::Divide),
+    ("^", Function::Power),
+    ("expt", Function::Power),
+    ("min", Function::Min),
+    ("max", Function::Max),
+    ("abs", Function::Abs),
+    ("sqrt", Function::Sqrt),
+    ("floor", Function::Floor),
+    ("ceiling", Function::Ceiling),
+    ("round", Function::Round),
+    ("mod", Function::Modulo),
+    ("=", Function::Equal),
+    ("eq", Function::Equal),
+    ("eql", Function::Equal),
+    ("equal", Function::Equal),
+    ("equalp", Function::Equal),
+    ("!=", Function::NotEqual),
+    ("/=", Function::NotEqual),
+    ("<", Function::Less),
+    ("<=", Function::LessOrEqual),
+    (">", Function::Greater),
+    (">=", Function::GreaterOrEqual),
+    ("member", Function::Member),
+    ("and", Function::And),
+    ("or", Function::Or),
+    ("not", Function::Not),
+    ("null", Function::Not),
+];
+
+/// `name` may be written as Lisp's function object, such as `#'<`.
+pub(super) fn function(name: &str) -> Option<Function> {
+    let name = name.trim_start_matches("#'");
+    FUNCTIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, function)| function)
+}

@@ -1,0 +1,153 @@
+//! Operators, methods and axioms.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::effects::Binders;
+use super::error::Error;
+use super::lowering::Lowering;
+use crate::model::{
+    Axiom, Body, BodyKind, Change, Condition, ConditionId, Expr, Operator, Predicate, TaskId, TaskKind, Term,
+    fold,
+};
+use crate::source::Diagnostic;
+use crate::syntax::htn::ast::{self, Item};
+
+/// The names that bodies have been given so far, and for each task how many branches it has had.
+#[derive(Default)]
+struct BodyNames {
+    taken: FxHashSet<(TaskId, String)>,
+    branches: FxHashMap<TaskId, usize>,
+}
+
+impl BodyNames {
+    /// The written name, or else the task's with the branch's position. A repeat gets the position too.
+    fn next(&mut self, task: TaskId, task_name: &str, written: Option<&str>) -> String {
+        let position = self.branches.entry(task).or_default();
+        *position += 1;
+        let mut name = written.map_or_else(|| format!("{task_name}-{position}"), str::to_owned);
+        while !self.taken.insert((task, fold(&name).into_owned())) {
+            name = format!("{name}-{position}");
+        }
+        name
+    }
+}
+
+impl Lowering<'_> {
+    pub fn items(&mut self, items: &[Item]) {
+        // Definitions come first, so that a task is spelt and placed as it is defined, not as it is used.
+        for item in items {
+            match item {
+                Item::Operator(operator) => _ = self.task(&operator.head),
+                Item::Method(method) => _ = self.task(&method.head),
+                Item::Axiom(_) => {}
+            }
+        }
+        let mut names = BodyNames::default();
+        for item in items {
+            match item {
+                Item::Operator(operator) => self.operator(operator),
+                Item::Method(method) => self.method(method, &mut names),
+                Item::Axiom(axiom) => self.axiom(axiom),
+            }
+        }
+    }
+
+    pub fn task(&mut self, task: &ast::Atom) -> TaskId {
+        let name = self.text(task.name);
+        let kind = match name.as_bytes() {
+            [b'!', b'!', ..] => TaskKind::Internal,
+            [b'!', ..] => TaskKind::Action,
+            _ => TaskKind::Compound,
+        };
+        self.model.declare_task(name, task.args.len(), kind, task.span)
+    }
+
+    fn operator(&mut self, operator: &ast::Operator) {
+        let task = self.task(&operator.head);
+        if self.model.tasks[task].is_compound() {
+            let help = format!("write `!{}`", self.text(operator.head.name));
+            self.diagnostics
+                .push(Diagnostic::error(Error::OperatorName).at(operator.head.name, "no `!`").help(help));
+        }
+        let head = self.head(&operator.head);
+        let written =
+            operator.precondition.as_ref().map_or(ConditionId::TRUE, |condition| self.condition(condition));
+        let span = operator.precondition.as_ref().map_or(operator.head.span, |condition| condition.span);
+        let precondition = self.model.all([head, written], span);
+
+        let mut binders = Binders::of_head(operator.head.args.len());
+        binders.enter(self.model, precondition);
+        let mut effects = self.effects(&operator.deletes, Change::Delete, &mut binders);
+        effects.append(&mut self.effects(&operator.adds, Change::Add, &mut binders));
+        let cost = operator
+            .cost
+            .as_ref()
+            .map_or(Expr::Constant(Term::number(1.0)), |cost| self.cost(cost, &mut binders));
+        let scope = std::mem::take(&mut self.scope);
+        self.model.add_operator(Operator { task, scope, precondition, effects, cost, span: operator.span });
+    }
+
+    fn cost(&mut self, cost: &ast::Term, binders: &mut Binders) -> Expr {
+        self.require_bound(cost, binders);
+        let errors = self.diagnostics.error_count();
+        let expr = self.evaluated(cost, true);
+        let numeric = match &expr {
+            Expr::Constant(term) => term.as_number().is_some(),
+            other => !matches!(other, Expr::List(..)),
+        };
+        if !numeric && errors == self.diagnostics.error_count() {
+            let help = "the parts of an operator are its head, precondition, deletes, adds and cost";
+            self.diagnostics
+                .push(Diagnostic::error(Error::Cost).at(cost.span, "this is the cost").help(help));
+        }
+        expr
+    }
+
+    fn method(&mut self, method: &ast::Method, names: &mut BodyNames) {
+        let task = self.task(&method.head);
+        if !self.model.tasks[task].is_compound() {
+            self.report(Error::MethodName, method.head.name, "this names an action");
+        }
+        let head = self.head(&method.head);
+        let mut earlier = Vec::new();
+        for branch in &method.branches {
+            let written = branch.name.or(method.name).map(|name| self.text(name));
+            let name = names.next(task, &self.model.tasks[task].name, written);
+            let inherited = 2 * earlier.len() + self.scope.cells.len() + name.len() / 64;
+            if !earlier.is_empty() && self.spend_copies(inherited, branch.span).is_none() {
+                return;
+            }
+            let precondition = self.condition(&branch.precondition);
+            let networks = self.networks(&branch.tasks, branch.span.len() + name.len());
+            let guard = self.model.guard(head, earlier.clone(), precondition, branch.precondition.span);
+            let several = networks.len() > 1;
+            for (index, network) in networks.into_iter().enumerate() {
+                self.model.add_body(Body {
+                    kind: BodyKind::Method(task),
+                    name: if several { format!("{name}/{}", index + 1) } else { name.clone() },
+                    scope: self.scope.clone(),
+                    guard: guard.clone(),
+                    network,
+                    span: if earlier.is_empty() { method.head.span.to(branch.span) } else { branch.span },
+                });
+            }
+            earlier.push(precondition);
+        }
+    }
+
+    fn axiom(&mut self, axiom: &ast::Axiom) {
+        self.refuse_equality(&axiom.head, "defined by an axiom");
+        let name = self.terms.name(self.sources.snippet(axiom.head.name));
+        let head = self.head(&axiom.head);
+        let branches: Box<[_]> = axiom.branches.iter().map(|branch| self.condition(branch)).collect();
+        let body = match branches[..] {
+            [] => ConditionId::TRUE,
+            [only] => only,
+            _ => self.model.add_condition(Condition::FirstBranch(branches), axiom.span),
+        };
+        let condition = self.model.all([head, body], axiom.span);
+        let scope = std::mem::take(&mut self.scope);
+        let predicate = Predicate { name, arity: axiom.head.args.len() as u32 };
+        self.model.add_axiom(predicate, Axiom { scope, condition, span: axiom.span });
+    }
+}

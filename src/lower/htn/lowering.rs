@@ -1,0 +1,100 @@
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
+use super::error::Error;
+use crate::lower::limits;
+use crate::model::{Model, Scope, Slot, SortId, Terms, Variable, fold};
+use crate::source::{Diagnostic, Diagnostics, Sources, Span};
+
+/// The state of one pass. After an error it goes on with a stand-in, so as to find the others.
+pub(super) struct Lowering<'a> {
+    pub sources: &'a Sources,
+    pub model: &'a mut Model,
+    pub terms: &'a mut Terms,
+    pub diagnostics: &'a mut Diagnostics,
+    /// The variables of the item being lowered.
+    pub scope: Scope,
+    slots: FxHashMap<Cow<'a, str>, Slot>,
+    subtasks: usize,
+    copies: usize,
+    /// What is left of [`limits::CONTRADICTION_WORK`].
+    pub work: usize,
+}
+
+impl<'a> Lowering<'a> {
+    pub fn new(
+        sources: &'a Sources,
+        model: &'a mut Model,
+        terms: &'a mut Terms,
+        diagnostics: &'a mut Diagnostics,
+    ) -> Self {
+        let (scope, slots) = Default::default();
+        Self {
+            sources,
+            model,
+            terms,
+            diagnostics,
+            scope,
+            slots,
+            subtasks: 0,
+            copies: 0,
+            work: limits::CONTRADICTION_WORK,
+        }
+    }
+
+    pub fn text(&self, span: Span) -> &'a str {
+        self.sources.snippet(span)
+    }
+
+    pub fn report(&mut self, error: Error, span: Span, label: &str) {
+        self.diagnostics.push(Diagnostic::error(error).at(span, label));
+    }
+
+    pub fn new_scope(&mut self) {
+        // Clearing would cost the capacity of the largest scope so far, for every item after it.
+        (self.scope, self.slots) = Default::default();
+    }
+
+    pub fn is_in_scope(&self, variable: Span) -> bool {
+        self.slots.contains_key(&fold(self.text(variable)))
+    }
+
+    /// The slot of a variable, which is added to the scope if it is new.
+    pub fn slot(&mut self, variable: Span) -> Slot {
+        let name = self.text(variable);
+        *self.slots.entry(fold(name)).or_insert_with(|| {
+            let id =
+                self.model.variables.push(Variable { name: name.to_owned(), span: variable, hidden: false });
+            self.scope.push(id, SortId::ANY)
+        })
+    }
+
+    /// A new variable that stands for the term at `span`, and prints as its text.
+    pub fn hidden_slot(&mut self, span: Span) -> Slot {
+        let name = self.text(span).split_whitespace().collect::<Vec<_>>().join(" ");
+        let id = self.model.variables.push(Variable { name, span, hidden: true });
+        self.scope.push(id, SortId::ANY)
+    }
+
+    /// Counts towards [`limits::SUBTASKS`]; `None` once that is passed.
+    pub fn spend_subtasks(&mut self, count: usize, span: Span) -> Option<()> {
+        let before = self.subtasks;
+        self.subtasks = before.saturating_add(count);
+        self.within(limits::SUBTASKS, before, self.subtasks, Error::TooManySubtasks, span)
+    }
+
+    /// Counts towards [`limits::COPIES`]; `None` once that is passed.
+    pub fn spend_copies(&mut self, count: usize, span: Span) -> Option<()> {
+        let before = self.copies;
+        self.copies = before.saturating_add(count);
+        self.within(limits::COPIES, before, self.copies, Error::TooManyCopies, span)
+    }
+
+    fn within(&mut self, limit: usize, before: usize, after: usize, error: Error, span: Span) -> Option<()> {
+        if before <= limit && after > limit {
+            self.report(error, span, "the limit is passed here");
+        }
+        (after <= limit).then_some(())
+    }
+}

@@ -1,0 +1,48 @@
+use rustc_hash::FxHashSet;
+
+use super::lowering::Lowering;
+use crate::lower::limits;
+use crate::lower::reach::reachable_tasks;
+use crate::lower::unknown_task::{is_defined, unknown_task};
+use crate::model::{BodyKind, Id, fold};
+use crate::source::{Severity, Span};
+
+impl Lowering<'_> {
+    /// Reports each use of a task that has no method or operator: as an error, unless there is a
+    /// problem and it cannot reach the use. `broken` names the tasks whose items did not parse.
+    pub fn report_undefined_tasks(&mut self, broken: &[Span]) {
+        let model = &*self.model;
+        if model.tasks.iter().all(|(_, task)| is_defined(model, task)) {
+            return;
+        }
+        let broken: FxHashSet<_> = broken.iter().map(|&name| fold(self.sources.snippet(name))).collect();
+        let reachable = model.problem.root.map(|root| reachable_tasks(model, [root]));
+        // The disjuncts of one task list repeat its subtasks.
+        let mut reported = FxHashSet::default();
+        for (_, body) in model.bodies.iter() {
+            let harmless = match (body.kind, &reachable) {
+                (BodyKind::Method(task), Some(reachable)) => !reachable[task.index()],
+                _ => false,
+            };
+            for subtask in &body.network.subtasks {
+                let task = &model.tasks[subtask.task];
+                let severity = if harmless { Severity::Warning } else { Severity::Error };
+                if is_defined(model, task)
+                    || !self.diagnostics.has_room_for(severity)
+                    || broken.contains(&fold(&task.name))
+                    || !reported.insert(subtask.span)
+                {
+                    continue;
+                }
+                let suggest = reported.len() <= limits::SUGGESTIONS;
+                let mut diagnostic =
+                    unknown_task(model, &task.name, subtask.args.len(), Some(subtask.span), suggest);
+                diagnostic.severity = severity;
+                if harmless {
+                    diagnostic.help.get_or_insert_with(|| "the problem cannot reach this method".to_owned());
+                }
+                self.diagnostics.push(diagnostic);
+            }
+        }
+    }
+}

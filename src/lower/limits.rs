@@ -1,0 +1,18 @@
+//! The limits that keep a model's size in proportion to its source.
+
+/// How many bodies the `or`s of one task list may give.
+pub(crate) const DISJUNCTS: usize = 1024;
+
+/// How many subtasks all bodies and the problem may hold together.
+pub(crate) const SUBTASKS: usize = 1 << 21;
+
+/// How many entries may be copied in all: into each disjunct of a body, from each branch of a
+/// method into the later ones, and from a labelled task list into each constraint that names it.
+pub(crate) const COPIES: usize = 1 << 22;
+
+/// How many steps are spent in looking for orderings that contradict negated ones. A contradiction
+/// that is missed blocks its body at run time.
+pub(crate) const CONTRADICTION_WORK: usize = 1 << 24;
+
+/// How many unknown names get a "did you mean", each of which costs a look at every known name.
+pub(crate) const SUGGESTIONS: usize = 100;

@@ -1,0 +1,157 @@
+use pest::error::ErrorVariant;
+
+use super::reader::Rule;
+use crate::source::{Diagnostic, Sources, Span};
+use crate::syntax::unexpected::expected_at;
+use crate::syntax::{Forms, limits, unexpected};
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Error {
+    #[error("Lisp code is not supported: {0}")]
+    Lisp(String),
+    #[error("the number is out of range")]
+    OutOfRange,
+    #[error("`\\u` must be followed by a code point in braces, such as `\\u{{1b}}`")]
+    Escape,
+    #[error("`{0}` is given twice")]
+    RepeatedKey(String),
+    #[error("one form is larger than the limit of {} MiB", limits::FORM_SIZE >> 20)]
+    FormTooLarge,
+    #[error("the file holds more than {} terms, conditions, tasks and constraints", limits::NODES)]
+    TooManyNodes,
+}
+
+/// The diagnostic for a form that did not parse as `rule`.
+pub(super) fn explain(
+    sources: &Sources,
+    form: Span,
+    rule: Rule,
+    error: &pest::error::Error<Rule>,
+) -> Diagnostic {
+    let tried = match &error.variant {
+        ErrorVariant::ParsingError { positives, .. } => &positives[..],
+        ErrorVariant::CustomError { .. } => &[],
+    };
+    let mut diagnostic = unexpected(sources, form, error, |rule| describe(rule, tried));
+    let place = diagnostic.labels[0].0;
+    if let Some(construct) = lisp_construct(sources.snippet(place)) {
+        return Diagnostic::error(Error::Lisp(construct.to_owned()))
+            .at(place, "this needs a Lisp interpreter");
+    }
+    let keyword = Forms::inside(sources, form).and_then(|mut parts| parts.next());
+    let keyword = keyword.map_or("", |word| sources.snippet(word));
+    if place.start == form.start {
+        diagnostic = expected_at(sources, form, whole(rule));
+    }
+    diagnostic.help = match sources.snippet(place).chars().next() {
+        Some('“' | '”' | '„') => Some("a string stands between straight quotes: \"…\"".to_owned()),
+        Some(',') => Some("arguments are separated by spaces, and a number has a decimal point".to_owned()),
+        _ => shape(rule, keyword).map(|shape| format!("the form is {shape}")),
+    };
+    diagnostic
+}
+
+pub(super) fn lisp_construct(word: &str) -> Option<&'static str> {
+    Some(match word.as_bytes() {
+        [b'`', ..] => "a backquote",
+        [b',', b'@' | b'?', ..] => "a comma that unquotes",
+        [b'\'', ..] => "a quote",
+        [b'#', b'\'', ..] => "a function object, `#'`",
+        [b'#', b'.', ..] => "evaluation at read time, `#.`",
+        [b'#', b'+' | b'-', ..] => "a feature test, `#+` or `#-`",
+        _ => return None,
+    })
+}
+
+fn whole(rule: Rule) -> &'static str {
+    match rule {
+        Rule::item => "an operator, a method or an axiom",
+        Rule::event => "an event in parentheses",
+        Rule::command => "a command in parentheses",
+        Rule::condition => "a condition",
+        Rule::tasks => "a task or a task list",
+        Rule::constraint => "a constraint",
+        Rule::atom | Rule::task => "a name and its arguments in parentheses",
+        _ => describe(rule, &[]).unwrap_or("a list"),
+    }
+}
+
+fn shape(rule: Rule, keyword: &str) -> Option<&'static str> {
+    Some(match (rule, keyword.get(..keyword.len().min(12))?.to_ascii_lowercase().as_str()) {
+        (Rule::item, ":operator") => "(:operator (!NAME ARG ...) PRECONDITION DELETES ADDS [COST])",
+        (Rule::item, ":op") => {
+            "(:op (!NAME ARG ...) :precond PRECONDITION :delete DELETES :add ADDS :cost COST)"
+        }
+        (Rule::item, ":method") => "(:method (NAME ARG ...) [BRANCH-NAME] PRECONDITION TASKS ...)",
+        (Rule::item, ":-") => "(:- ATOM [BRANCH-NAME] CONDITION ...)",
+        (Rule::event, _) => "(TRIGGER COMMAND ...)",
+        _ => return None,
+    })
+}
+
+/// The words for a rule that pest tried. A keyword goes unmentioned where a name would do as well,
+/// and a kind of term where any term would.
+fn describe(rule: Rule, tried: &[Rule]) -> Option<&'static str> {
+    let any = |rules: &[Rule]| rules.iter().any(|rule| tried.contains(rule));
+    let term = any(&[Rule::list, Rule::application]);
+    let condition = any(&[Rule::conjunction]);
+    let tasks = any(&[Rule::unordered]);
+    Some(match rule {
+        Rule::missing_close => "`)`",
+        _ if term => "an argument",
+        Rule::effects => "a list of effects",
+        _ if condition && any(&[Rule::OR]) => "a predicate name",
+        _ if condition => "a condition",
+        _ if tasks && any(&[Rule::UNORDERED]) => "a task name",
+        _ if tasks => "a task or a task list",
+        _ if any(&[Rule::protection]) => "an effect in parentheses",
+        Rule::name | Rule::task | Rule::marked if any(&[Rule::IMMEDIATE]) => "a task",
+        Rule::name if any(&[Rule::head]) => return None,
+        Rule::name => "a name",
+        Rule::head => "a head such as `(name ?x)`",
+        Rule::branch => "a precondition",
+        Rule::atom => "an atom such as `(at ?x)`",
+        Rule::task => "a task such as `(go ?x)`",
+        Rule::variable => "a variable",
+        Rule::variables => "a list of variables",
+        Rule::function => "a function",
+        Rule::label | Rule::group => "a label",
+        Rule::labelled => "a labelled task such as `(n1 (go ?x))`",
+        Rule::literal => "a literal",
+        Rule::nil => "a list",
+        Rule::count => "a count",
+        Rule::integer => "a whole number",
+        Rule::order => "a constraint",
+        Rule::inject => "a command",
+        Rule::OPERATOR => "`:operator`",
+        Rule::OP => "`:op`",
+        Rule::METHOD => "`:method`",
+        Rule::AXIOM => "`:-`",
+        Rule::PRECOND => "`:precond`",
+        Rule::DELETE => "`:delete`",
+        Rule::ADD => "`:add`",
+        Rule::COST => "`:cost`",
+        Rule::TASKS => "`:tasks`",
+        Rule::CONSTRAINTS => "`:constraints`",
+        Rule::ORDER => "`order`",
+        Rule::BEFORE => "`before`",
+        Rule::AFTER => "`after`",
+        Rule::BETWEEN => "`between`",
+        Rule::NOT if any(&[Rule::ORDER]) => "`not`",
+        Rule::AND if any(&[Rule::ORDER]) => "`and`",
+        Rule::OR if any(&[Rule::ORDER]) => "`or`",
+        Rule::FIRST => "`first`",
+        Rule::LAST => "`last`",
+        Rule::AT_STEP => "`at-step`",
+        Rule::AFTER_ACTIONS => "`after-actions`",
+        Rule::WHEN => "`when`",
+        Rule::WHEN_IDLE => "`when-idle`",
+        Rule::INJECT => "`inject`",
+        Rule::ASSERT => "`assert`",
+        Rule::RETRACT => "`retract`",
+        Rule::FAIL => "`fail`",
+        Rule::KEY_DROP => "`drop`",
+        Rule::PRIORITY => "`:priority`",
+        _ => return None,
+    })
+}

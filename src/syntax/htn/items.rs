@@ -1,0 +1,101 @@
+use super::ast::{Axiom, Branch, Effect, Item, Method, Operator};
+use super::error::Error;
+use super::reader::{Children, Pair, Reader, Rule};
+
+impl Reader<'_, '_> {
+    pub fn item(&mut self, pair: Pair) -> Item {
+        self.nodes += 1;
+        let (rule, span) = (pair.as_rule(), self.span(&pair));
+        let mut parts = Children::after_keyword(pair);
+        let name = parts.optional(Rule::name).map(|name| self.span(&name));
+        let head = self.atom(parts.required());
+        match rule {
+            Rule::method => Item::Method(Method {
+                name,
+                head,
+                branches: parts.map(|branch| self.branch(branch)).collect(),
+            }),
+            Rule::axiom => {
+                let branches = parts.filter(|part| part.as_rule() != Rule::name);
+                Item::Axiom(Axiom {
+                    head,
+                    branches: branches.map(|branch| self.condition(branch)).collect(),
+                    span,
+                })
+            }
+            _ => {
+                let mut operator = Operator {
+                    head,
+                    precondition: None,
+                    deletes: Vec::new(),
+                    adds: Vec::new(),
+                    cost: None,
+                    span,
+                };
+                match rule {
+                    Rule::operator => self.positional_parts(&mut operator, parts),
+                    _ => self.keyed_parts(&mut operator, parts),
+                }
+                Item::Operator(Box::new(operator))
+            }
+        }
+    }
+
+    fn positional_parts(&mut self, operator: &mut Operator, mut parts: Children) {
+        let deletes = parts.optional(Rule::effects).unwrap_or_else(|| {
+            operator.precondition = Some(self.condition(parts.required()));
+            parts.required()
+        });
+        operator.deletes = self.effects(deletes);
+        operator.adds = self.effects(parts.required());
+        operator.cost = parts.next().map(|cost| self.term(cost));
+    }
+
+    fn keyed_parts(&mut self, operator: &mut Operator, mut parts: Children) {
+        let mut seen = Vec::new();
+        while let Some(key) = parts.next() {
+            if seen.contains(&key.as_rule()) {
+                self.report(Error::RepeatedKey(key.as_str().to_owned()), self.span(&key), "again here");
+            } else {
+                seen.push(key.as_rule());
+            }
+            match key.as_rule() {
+                Rule::PRECOND => operator.precondition = Some(self.condition(parts.required())),
+                Rule::DELETE => operator.deletes = self.effects(parts.required()),
+                Rule::ADD => operator.adds = self.effects(parts.required()),
+                _ => operator.cost = Some(self.term(parts.required())),
+            }
+        }
+    }
+
+    fn branch(&mut self, pair: Pair) -> Branch {
+        let span = self.span(&pair);
+        let mut parts = Children::of(pair);
+        let name = parts.optional(Rule::name).map(|name| self.span(&name));
+        let (precondition, tasks) = (self.condition(parts.required()), self.tasks(parts.required()));
+        Branch { name, precondition, tasks, span }
+    }
+
+    fn effects(&mut self, pair: Pair) -> Vec<Effect> {
+        if pair.as_str().starts_with('?') {
+            return vec![Effect::Each(self.span(&pair))];
+        }
+        Children::of(pair).filter(|part| part.as_rule() != Rule::nil).map(|part| self.effect(part)).collect()
+    }
+
+    fn effect(&mut self, pair: Pair) -> Effect {
+        self.nodes += 1;
+        match pair.as_rule() {
+            Rule::atom => Effect::Atom(self.atom(pair)),
+            Rule::variable => Effect::Variable(self.span(&pair)),
+            Rule::protection => {
+                Effect::Protection(Box::new(self.effect(Children::after_keyword(pair).required())))
+            }
+            _ => {
+                let mut parts = Children::after_keyword(pair);
+                parts.optional(Rule::variables);
+                Effect::Forall(Box::new(self.condition(parts.required())), self.effects(parts.required()))
+            }
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! The parser of `.htn` files, events and commands.
+//!
+//! Each entry point reports what it cannot parse and returns the rest.
+
+pub(crate) mod ast;
+mod conditions;
+mod error;
+mod events;
+mod items;
+mod outline;
+mod reader;
+mod tasks;
+mod terms;
+
+pub(crate) use events::{commands, condition, events, form};
+pub(crate) use outline::{facts, file};

@@ -1,0 +1,10 @@
+//! The limits that bound a parser's stack and memory.
+
+/// How deep parentheses and block comments may nest. The parsers recurse on nesting.
+pub(crate) const NESTING: usize = 256;
+
+/// How many bytes one domain item, fact, task or event may take. pest holds all of its tokens at once.
+pub(crate) const FORM_SIZE: usize = 4 << 20;
+
+/// How many terms, conditions, tasks and constraints a file may hold, its facts aside.
+pub(crate) const NODES: usize = 1 << 22;

@@ -1,0 +1,156 @@
+//! Declarations, and the resolution of names against them.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
+use super::error::{Fault, Name};
+use super::report::Report;
+use super::scope::{Parameter, Variables};
+use super::types::Types;
+use crate::model::{self, Expr, Model, SortId, Symbol, TaskId, TaskKind, Term, Terms, fold};
+use crate::source::Span;
+use crate::syntax::hddl::ast::{Definition, Signature, Typed};
+use crate::syntax::hddl::{Atom, Word, Words};
+
+/// A use of one of these as a predicate is a connective that failed to parse as one.
+const CONNECTIVES: [&str; 10] =
+    ["and", "or", "not", "imply", "forall", "exists", "when", "=", "sortof", "increase"];
+
+/// The model so far, and what its names mean.
+pub(super) struct Lowering<'a> {
+    pub model: Model,
+    pub terms: Terms,
+    pub types: Types<'a>,
+    pub report: Report,
+    /// Predicates and functions.
+    pub relations: FxHashMap<(Name, Cow<'a, str>), Relation<'a>>,
+    /// The parameters of each task and action, by its id.
+    pub signatures: Vec<Vec<Parameter<'a>>>,
+}
+
+pub(super) struct Relation<'a> {
+    pub name: Word<'a>,
+    pub symbol: Symbol,
+    pub sorts: Box<[SortId]>,
+}
+
+impl<'a> Lowering<'a> {
+    pub fn sort(&mut self, kind: &[Word], at: Span) -> SortId {
+        self.types.sort(kind, at, &mut self.terms, &mut self.report)
+    }
+
+    fn typed(&mut self, groups: &[Typed<'a>]) -> Vec<Parameter<'a>> {
+        let mut parameters = Vec::new();
+        for group in groups {
+            let mut sort = None;
+            for name in group.names {
+                let sort = *sort.get_or_insert_with(|| self.sort(&group.kind, name.span));
+                parameters.push(Parameter { name, sort });
+            }
+        }
+        parameters
+    }
+
+    /// Variables that must have different names.
+    pub fn parameters(&mut self, groups: &[Typed<'a>]) -> Vec<Parameter<'a>> {
+        let parameters = self.typed(groups);
+        let mut seen = FxHashMap::with_capacity_and_hasher(parameters.len(), Default::default());
+        for Parameter { name, .. } in &parameters {
+            if let Some(first) = seen.insert(fold(name.text), name.span) {
+                self.report.duplicate(Name::Variable, *name, first);
+            }
+        }
+        parameters
+    }
+
+    /// The values of a function are facts, under its name followed by `=`, with the value last.
+    pub fn declare_relation(&mut self, kind: Name, Signature { name, parameters }: &Signature<'a>) {
+        let symbol = match kind {
+            Name::Function => self.terms.name(&format!("{}=", name.text)),
+            _ => self.terms.name(name.text),
+        };
+        let sorts = self.typed(parameters).iter().map(|parameter| parameter.sort).collect();
+        let relation = Relation { name: *name, symbol, sorts };
+        if let Some(first) = self.relations.insert((kind, fold(name.text)), relation) {
+            self.report.duplicate(kind, *name, first.name.span);
+        }
+    }
+
+    pub fn declare_task(&mut self, definition: &Definition<'a>, kind: TaskKind) -> Option<TaskId> {
+        let name = definition.name;
+        let parameters = match kind {
+            TaskKind::Compound => self.typed(&definition.parameters),
+            _ => self.parameters(&definition.parameters),
+        };
+        if let Some(&first) = self.model.tasks_named(name.text).first() {
+            self.report.duplicate(Name::Task, name, self.model.tasks[first].span);
+            return None;
+        }
+        let task = self.model.declare_task(name.text, parameters.len(), kind, name.span);
+        self.signatures.push(parameters);
+        Some(task)
+    }
+
+    pub fn check_parts(&mut self, definition: &Definition) {
+        definition.others.iter().for_each(|&keyword| self.report.other(keyword));
+        definition.repeats.iter().for_each(|&(keyword, first)| self.report.repeated(keyword, first));
+    }
+
+    /// After an error the result is `nil`, so that lowering can go on.
+    pub fn term(&mut self, word: Word, variables: &Variables) -> Expr {
+        if !word.is_variable() {
+            let object = self.types.object(word, &self.terms, &mut self.report);
+            return Expr::Constant(object.map_or(Term::NIL, Term::symbol));
+        }
+        variables.find(word.text).map(Expr::Variable).unwrap_or_else(|| {
+            self.report.unknown(Name::Variable, word, variables.names());
+            Expr::Constant(Term::NIL)
+        })
+    }
+
+    pub fn terms(&mut self, words: Words, variables: &Variables) -> Box<[Expr]> {
+        words.map(|word| self.term(word, variables)).collect()
+    }
+
+    pub fn atom(&mut self, kind: Name, atom: Atom<'a>, variables: &Variables) -> Option<model::Atom> {
+        let (name, words) = atom.split();
+        let Some(relation) = self.relations.get(&(kind, fold(name.text))) else {
+            self.unknown_relation(kind, name);
+            return None;
+        };
+        let (symbol, declared, arity) = (relation.symbol, relation.name.span, relation.sorts.len());
+        let args = self.terms(words, variables);
+        self.report.arity(name, declared, arity, args.len()).then_some(model::Atom { name: symbol, args })
+    }
+
+    pub fn unknown_relation(&mut self, kind: Name, name: Word) {
+        if name.text.starts_with('(') || CONNECTIVES.contains(&&*fold(name.text)) {
+            return self.report.error(Fault::Malformed(name.text), name.span);
+        }
+        let known = self.relations.iter().filter(|((of, _), _)| *of == kind);
+        self.report.unknown(kind, name, known.map(|(_, relation)| relation.name.text));
+    }
+
+    pub fn task(&mut self, atom: Atom) -> Option<TaskId> {
+        let (name, args) = atom.split();
+        let Some(&id) = self.model.tasks_named(name.text).first() else {
+            self.report.unknown(
+                Name::Task,
+                name,
+                self.model.tasks.iter().map(|(_, task)| task.name.as_str()),
+            );
+            return None;
+        };
+        let task = &self.model.tasks[id];
+        self.report.arity(name, task.span, task.arity as usize, args.count()).then_some(id)
+    }
+
+    pub fn number(&mut self, word: Word) -> Term {
+        let value = word.text.parse().ok().filter(|value: &f64| value.is_finite());
+        Term::number(value.unwrap_or_else(|| {
+            self.report.error(Fault::NumberTooLarge(word.text), word.span);
+            0.0
+        }))
+    }
+}

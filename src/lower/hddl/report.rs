@@ -1,0 +1,82 @@
+//! Collects diagnostics, so that one pass finds them all.
+
+use super::error::{Fault, Name, feature};
+use crate::lower::{limits, suggest};
+use crate::model::fold;
+use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::syntax::hddl::Word;
+
+const KEYWORDS: [&str; 19] = [
+    ":requirements",
+    ":types",
+    ":constants",
+    ":predicates",
+    ":functions",
+    ":task",
+    ":method",
+    ":action",
+    ":parameters",
+    ":precondition",
+    ":effect",
+    ":subtasks",
+    ":ordered-subtasks",
+    ":ordering",
+    ":constraints",
+    ":objects",
+    ":htn",
+    ":init",
+    ":goal",
+];
+
+#[derive(Default)]
+pub(super) struct Report {
+    pub diagnostics: Diagnostics,
+}
+
+impl Report {
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic);
+    }
+
+    pub fn error(&mut self, fault: Fault, span: Span) {
+        self.push(Diagnostic::error(fault).at(span, "here"));
+    }
+
+    pub fn unknown<'c>(&mut self, name: Name, word: Word, known: impl IntoIterator<Item = &'c str>) {
+        if !self.diagnostics.is_full() {
+            let mut diagnostic =
+                Diagnostic::error(Fault::Unknown(name, word.text)).at(word.span, "not declared");
+            if self.diagnostics.error_count() < limits::SUGGESTIONS {
+                diagnostic.help = suggest(word.text, known).map(|known| format!("did you mean `{known}`?"));
+            }
+            self.push(diagnostic);
+        }
+    }
+
+    pub fn duplicate(&mut self, name: Name, word: Word, first: Span) {
+        let error = Diagnostic::error(Fault::Duplicate(name, word.text));
+        self.push(error.at(word.span, "again here").at(first, "first here"));
+    }
+
+    pub fn repeated(&mut self, keyword: Word, first: Span) {
+        let error = Diagnostic::error(Fault::Repeated(keyword.text));
+        self.push(error.at(keyword.span, "again here").at(first, "first here"));
+    }
+
+    /// A section, or a part of one, that the language does not have.
+    pub fn other(&mut self, keyword: Word) {
+        match feature(&fold(keyword.text)) {
+            Some(feature) => self.error(Fault::Unsupported(feature), keyword.span),
+            None => self.unknown(Name::Keyword, keyword, KEYWORDS),
+        }
+    }
+
+    /// Whether a use has as many arguments as the declaration.
+    pub fn arity(&mut self, name: Word, declared: Span, wanted: usize, given: usize) -> bool {
+        if wanted != given {
+            let error = Diagnostic::error(Fault::Arity { name: name.text, wanted, given });
+            self.push(error.at(name.span, "used here").at(declared, "declared here"));
+        }
+        wanted == given
+    }
+}

@@ -1,0 +1,127 @@
+//! What an HDDL file says, with no name resolved.
+
+use super::{Atom, Facts, Word, Words};
+use crate::source::Span;
+
+#[derive(Debug)]
+pub(crate) enum File<'a> {
+    Domain(Box<Domain<'a>>),
+    Problem(Box<Problem<'a>>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Domain<'a> {
+    pub name: Word<'a>,
+    pub types: Vec<Typed<'a>>,
+    pub constants: Vec<Typed<'a>>,
+    pub predicates: Vec<Signature<'a>>,
+    pub functions: Vec<Signature<'a>>,
+    pub tasks: Vec<Definition<'a>>,
+    pub actions: Vec<Definition<'a>>,
+    pub methods: Vec<Definition<'a>>,
+    /// Sections that are not part of the language.
+    pub others: Vec<Word<'a>>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Problem<'a> {
+    pub name: Word<'a>,
+    pub domain: Option<Word<'a>>,
+    pub objects: Vec<Typed<'a>>,
+    pub networks: Vec<Definition<'a>>,
+    pub init: Vec<Initial<'a>>,
+    pub goals: Vec<Condition<'a>>,
+    pub others: Vec<Word<'a>>,
+}
+
+/// `a b c - kind`.
+#[derive(Clone, Debug)]
+pub(crate) struct Typed<'a> {
+    pub names: Words<'a>,
+    /// The alternatives of an `either`, one type, or nothing.
+    pub kind: Vec<Word<'a>>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Signature<'a> {
+    pub name: Word<'a>,
+    pub parameters: Vec<Typed<'a>>,
+}
+
+/// A task, an action, a method or the initial network. The grammar says which parts each may have.
+#[derive(Debug)]
+pub(crate) struct Definition<'a> {
+    pub name: Word<'a>,
+    pub parameters: Vec<Typed<'a>>,
+    pub head: Option<Atom<'a>>,
+    pub precondition: Option<Condition<'a>>,
+    pub effect: Option<Effect<'a>>,
+    pub subtasks: Vec<Subtask<'a>>,
+    /// The subtasks are a sequence.
+    pub ordered: bool,
+    pub orders: Vec<Order<'a>>,
+    pub constraints: Option<Condition<'a>>,
+    /// Parts that are not part of the language.
+    pub others: Vec<Word<'a>>,
+    /// Parts given for a second time, each with the first.
+    pub repeats: Vec<(Word<'a>, Span)>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Subtask<'a> {
+    pub label: Option<Word<'a>>,
+    pub task: Atom<'a>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Order<'a> {
+    pub first: Word<'a>,
+    pub then: Word<'a>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum Initial<'a> {
+    Facts(Facts<'a>),
+    /// `(not ATOM)`, which says what leaving the atom out says.
+    Absent(Atom<'a>),
+    Value(Atom<'a>, Word<'a>),
+    Numeric(Span),
+}
+
+#[derive(Debug)]
+pub(crate) struct Condition<'a> {
+    pub kind: ConditionKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum ConditionKind<'a> {
+    Atom(Atom<'a>),
+    Equal(Word<'a>, Word<'a>),
+    SortOf(Word<'a>, Vec<Word<'a>>),
+    Not(Box<Condition<'a>>),
+    All(Vec<Condition<'a>>),
+    /// Also `imply`, with its premise negated.
+    Any(Vec<Condition<'a>>),
+    ForAll(Vec<Typed<'a>>, Box<Condition<'a>>),
+    Exists(Vec<Typed<'a>>, Box<Condition<'a>>),
+    Numeric,
+}
+
+#[derive(Debug)]
+pub(crate) enum Effect<'a> {
+    Add(Atom<'a>),
+    Delete(Atom<'a>),
+    All(Vec<Effect<'a>>),
+    ForAll(Vec<Typed<'a>>, Box<Effect<'a>>),
+    When(Condition<'a>, Box<Effect<'a>>),
+    Cost(Cost<'a>, Span),
+    Numeric(Span),
+}
+
+#[derive(Debug)]
+pub(crate) enum Cost<'a> {
+    Number(Word<'a>),
+    Function(Atom<'a>),
+}

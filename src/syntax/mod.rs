@@ -1,8 +1,10 @@
 //! Source text to a spanned AST: one front end a language.
 
 mod balance;
+mod culprit;
 pub(crate) mod hddl;
 pub(crate) mod htn;
+mod layout;
 pub(crate) mod limits;
 mod scan;
 mod unexpected;

@@ -66,7 +66,8 @@ impl Folder {
     /// Runs with `input` on standard input.
     pub fn pipe(&self, arguments: &str, input: impl AsRef<[u8]>) -> Output {
         let mut command = self.command(arguments);
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child =
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref().to_vec());
         // The program may end before it has read everything.
         let writer = std::thread::spawn(move || drop(stdin.write_all(&input)));

@@ -9,6 +9,8 @@ use crate::syntax::{Forms, limits, unexpected};
 pub(super) enum Error {
     #[error("Lisp code is not supported: {0}")]
     Lisp(String),
+    #[error("`{0}` cannot be a predicate, and this is not a place for a condition")]
+    Connective(String),
     #[error("the number is out of range")]
     OutOfRange,
     #[error("`\\u` must be followed by a code point in braces, such as `\\u{{1b}}`")]
@@ -28,15 +30,24 @@ pub(super) fn explain(
     rule: Rule,
     error: &pest::error::Error<Rule>,
 ) -> Diagnostic {
-    let tried = match &error.variant {
-        ErrorVariant::ParsingError { positives, .. } => &positives[..],
-        ErrorVariant::CustomError { .. } => &[],
+    let (tried, refused) = match &error.variant {
+        ErrorVariant::ParsingError { positives, negatives } => (&positives[..], &negatives[..]),
+        ErrorVariant::CustomError { .. } => (&[][..], &[][..]),
     };
     let mut diagnostic = unexpected(sources, form, error, |rule| describe(rule, tried));
     let place = diagnostic.labels[0].0;
     if let Some(construct) = lisp_construct(sources.snippet(place)) {
         return Diagnostic::error(Error::Lisp(construct.to_owned()))
             .at(place, "this needs a Lisp interpreter");
+    }
+    if refused.contains(&Rule::connective) {
+        let word = sources.snippet(place);
+        let mut error =
+            Diagnostic::error(Error::Connective(word.to_owned())).at(place, "an atom is needed here");
+        error.help = word.eq_ignore_ascii_case("not").then(|| {
+            "an atom is false unless it is a fact; a delete list or `retract` makes it false".to_owned()
+        });
+        return error;
     }
     let keyword = Forms::inside(sources, form).and_then(|mut parts| parts.next());
     let keyword = keyword.map_or("", |word| sources.snippet(word));
@@ -112,6 +123,7 @@ fn describe(rule: Rule, tried: &[Rule]) -> Option<&'static str> {
         Rule::branch => "a precondition",
         Rule::atom => "an atom such as `(at ?x)`",
         Rule::task => "a task such as `(go ?x)`",
+        Rule::PROTECTION => "a predicate name",
         Rule::variable => "a variable",
         Rule::variables => "a list of variables",
         Rule::function => "a function",

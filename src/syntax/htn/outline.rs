@@ -137,9 +137,9 @@ impl<'a> Reader<'a, '_> {
         self.elements(facts, "a list of facts")?;
         let tasks = parts.next_or_close();
         self.elements(tasks, "a task list")?;
-        let further = parts.next();
-        if let Some(further) = further.filter(|_| parts.next().is_none()) {
-            self.expected("`)` after the task list", further);
+        let mut further = parts.next();
+        if let Some(extra) = further.take_if(|_| parts.next().is_none()) {
+            self.expected("`)` after the task list", extra);
         }
         Some(Problem { name, domain, facts, tasks: self.task_list(tasks, WALKED_LEVELS), further })
     }
@@ -189,5 +189,20 @@ impl<'a> Reader<'a, '_> {
             self.expected("`)` after the constraints", extra);
         }
         Some(Tasks::Network(Box::new(network)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use pest::Parser;
+
+    use super::super::reader::{Grammar, Rule};
+
+    #[test]
+    fn the_grammars_outer_rules_accept_what_the_walk_does() {
+        let text = include_str!("../../../tests/fixtures/check/every-form.htn");
+        let file = Grammar::parse(Rule::file, text).unwrap().next().unwrap();
+        let rules: Vec<_> = file.into_inner().map(|pair| pair.as_rule()).collect();
+        assert!(rules.contains(&Rule::domain) && rules.contains(&Rule::problem));
     }
 }

@@ -1,7 +1,9 @@
 //! An interpreter for HTN acting.
 
 mod cli;
+mod engine;
 mod limits;
+mod logic;
 mod lower;
 mod model;
 mod source;

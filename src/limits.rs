@@ -17,3 +17,6 @@ pub(crate) const QUERY_WORK: u64 = 100_000_000;
 
 /// How many variables and pending goals one query may hold.
 pub(crate) const QUERY_SIZE: usize = 1 << 23;
+
+/// How many facts one action may add, delete and protect.
+pub(crate) const ACTION_EFFECTS: usize = 1 << 21;

@@ -64,6 +64,18 @@ pub(crate) enum Condition {
     Enumerate(Slot),
 }
 
+impl Condition {
+    /// Visits the terms of this condition, but not those of the conditions inside it.
+    pub fn each_expr(&self, mut visit: impl FnMut(&Expr)) {
+        match self {
+            Self::Atom(atom) => atom.args.iter().for_each(visit),
+            Self::Indirect(expr) | Self::Test(expr) | Self::OfSort(expr, _) => visit(expr),
+            Self::Equal(a, b) => [a, b].into_iter().for_each(visit),
+            _ => {}
+        }
+    }
+}
+
 /// The literal of a state constraint.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Literal {

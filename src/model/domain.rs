@@ -1,5 +1,6 @@
 use rustc_hash::FxHashMap;
 
+use super::recursion::mark_left_recursion;
 use super::shape::Shape;
 use super::{
     Body, BodyId, BodyKind, Condition, ConditionId, Expr, Guard, Literal, Network, Operator, OperatorId,
@@ -19,6 +20,8 @@ pub(crate) struct Model {
     pub conditions: Table<ConditionId, Condition>,
     pub variables: Table<VariableId, Variable>,
     pub problem: Problem,
+    /// The variable `?_`, which names those that come from outside the source files.
+    pub anonymous: VariableId,
     spans: Table<ConditionId, Span>,
     axioms: FxHashMap<Predicate, Vec<Axiom>>,
     tasks_by_name: FxHashMap<String, Vec<TaskId>>,
@@ -67,6 +70,7 @@ impl Model {
             conditions: Table::from_iter([Condition::All(Box::default())]),
             variables: Table::default(),
             problem: Problem::default(),
+            anonymous: VariableId::default(),
             spans: Table::from_iter([Span::default()]),
             axioms: FxHashMap::default(),
             tasks_by_name: FxHashMap::default(),
@@ -84,6 +88,7 @@ impl Model {
                 bodies: Vec::new(),
                 operators: Vec::new(),
                 carrier: BodyId::default(),
+                left_recursive: false,
             });
             self.tasks_by_name.entry(fold(name).into_owned()).or_default().push(id);
             id
@@ -177,21 +182,22 @@ impl Model {
     /// The last act of lowering: indexes every network, gives every task its carrier, and pins the
     /// model's constants.
     pub fn finish(&mut self, terms: &mut Terms) {
-        let argument =
+        self.anonymous =
             self.variables.push(Variable { name: "?_".into(), span: Span::default(), hidden: true });
         for task in self.tasks.ids() {
-            self.tasks[task].carrier = self.bodies.push(self.carrier(task, argument));
+            self.tasks[task].carrier = self.bodies.push(self.carrier(task));
         }
         for body in self.bodies.ids() {
             self.bodies[body].network.shape = Shape::of(&self.bodies[body].network);
         }
+        mark_left_recursion(self);
         terms.pin();
     }
 
-    fn carrier(&self, task: TaskId, argument: VariableId) -> Body {
+    fn carrier(&self, task: TaskId) -> Body {
         let Task { name, arity, span, .. } = &self.tasks[task];
         let mut scope = Scope::default();
-        let args = (0..*arity).map(|_| Expr::Variable(scope.push(argument, SortId::ANY))).collect();
+        let args = (0..*arity).map(|_| Expr::Variable(scope.push(self.anonymous, SortId::ANY))).collect();
         let subtask = Subtask {
             task,
             args,

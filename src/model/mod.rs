@@ -7,6 +7,8 @@ mod domain;
 mod event;
 mod expr;
 mod network;
+mod pattern;
+mod recursion;
 mod shape;
 mod sorts;
 mod table;
@@ -27,4 +29,4 @@ pub(crate) use task::{
 };
 pub(crate) use term::{Cell, PairId, Symbol, Term, View, mix};
 pub(crate) use terms::{Marks, TermTooLarge, Terms, fold, same_name};
-pub(crate) use value::{Form, Value};
+pub(crate) use value::{Form, Matches, Value};

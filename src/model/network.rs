@@ -17,6 +17,19 @@ pub(crate) struct Network {
     pub shape: super::shape::Shape,
 }
 
+impl Network {
+    /// How many positions are not gates: the subtasks, and the silent action if there can be one.
+    #[inline]
+    pub fn numbered(&self) -> u32 {
+        self.subtasks.len() as u32 + u32::from(self.shape.silent.is_some())
+    }
+
+    /// The tasks that no ordering holds back at the start.
+    pub fn first_tasks(&self) -> impl Iterator<Item = TaskId> {
+        self.shape.initial.iter().map(|&position| self.subtasks[position as usize].task)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Subtask {
     pub task: TaskId,

@@ -9,7 +9,7 @@ use super::{ConstraintKind, Network};
 pub(crate) struct Shape {
     /// For each position, how many others it waits for.
     pub waits: Vec<u32>,
-    /// The subtasks that wait for nothing.
+    /// The subtasks that wait for nothing: the immediate ones, then the rest, each in written order.
     pub initial: Vec<u32>,
     /// The position of the silent action: in an empty body, and in one with an `after` constraint.
     pub silent: Option<u32>,
@@ -44,7 +44,8 @@ impl Shape {
             let named = constraint.kind.x().iter().chain(constraint.kind.y());
             mentions.extend(named.map(|&position| (position, index as u32)));
         }
-        let initial = (0..subtasks).filter(|&position| waits[position as usize] == 0).collect();
+        let mut initial: Vec<u32> = (0..subtasks).filter(|&position| waits[position as usize] == 0).collect();
+        initial.sort_by_key(|&position| !network.subtasks[position as usize].immediate);
         Self { waits, initial, silent, successors, mentions: Adjacency::new(positions, mentions) }
     }
 

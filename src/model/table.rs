@@ -48,6 +48,17 @@ impl<I: Id, T> Table<I, T> {
         I::new(self.entries.len() - 1)
     }
 
+    /// Puts the entry in a freed place if there is one.
+    pub fn place(&mut self, free: &mut Vec<I>, entry: T) -> I {
+        match free.pop() {
+            Some(id) => {
+                self[id] = entry;
+                id
+            }
+            None => self.push(entry),
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.entries.len()
     }

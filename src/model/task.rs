@@ -28,6 +28,8 @@ pub(crate) struct Task {
     pub operators: Vec<OperatorId>,
     /// The network that holds this task alone, for when it is injected.
     pub carrier: BodyId,
+    /// Reductions of it may go on for ever without coming to an action.
+    pub left_recursive: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +45,12 @@ impl Task {
     pub fn is_compound(&self) -> bool {
         self.kind == TaskKind::Compound
     }
+
+    /// Where a body stands among the task's, whose ids increase.
+    #[inline]
+    pub fn position_of(&self, body: BodyId) -> usize {
+        self.bodies.partition_point(|&earlier| earlier < body)
+    }
 }
 
 /// One way to reduce a task: a method, one branch of a method, or one disjunct of a branch.
@@ -55,6 +63,17 @@ pub(crate) struct Body {
     pub guard: Guard,
     pub network: Network,
     pub span: Span,
+}
+
+impl Body {
+    /// The task that this is a method for.
+    #[inline]
+    pub fn task(&self) -> Option<TaskId> {
+        match self.kind {
+            BodyKind::Method(task) => Some(task),
+            BodyKind::Problem | BodyKind::Carrier => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,7 +122,7 @@ pub(crate) enum Effect {
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Change {
     Delete,
     Unprotect,

@@ -98,7 +98,7 @@ impl Terms {
         let hash = FxBuildHasher.hash_one(&*key);
         self.find(hash, spelling, is_string).unwrap_or_else(|| {
             let name = Name { spelling: spelling.into(), hash, is_string };
-            let symbol = place(&mut self.names, &mut self.free_names, name);
+            let symbol = self.names.place(&mut self.free_names, name);
             self.by_name.insert_unique(hash, symbol, |&symbol| self.names[symbol].hash);
             symbol
         })
@@ -128,7 +128,7 @@ impl Terms {
         if nesting as usize > limits::TERM_NESTING || size as usize > limits::TERM_SIZE {
             return Err(TermTooLarge);
         }
-        let id = place(&mut self.pairs, &mut self.free_pairs, Pair { head, tail, nesting, size });
+        let id = self.pairs.place(&mut self.free_pairs, Pair { head, tail, nesting, size });
         let pairs = &self.pairs;
         self.by_content.insert_unique(hash, id, |&id| mix(pairs[id].head.bits(), pairs[id].tail.bits()));
         Ok(Term::pair(id))
@@ -185,15 +185,5 @@ impl Terms {
             self.free_names.push(symbol);
         }
         self.free_pairs.extend(self.by_content.extract_if(|pair| !marks.pairs[pair.index()]));
-    }
-}
-
-fn place<I: Id, T>(table: &mut Table<I, T>, free: &mut Vec<I>, entry: T) -> I {
-    match free.pop() {
-        Some(id) => {
-            table[id] = entry;
-            id
-        }
-        None => table.push(entry),
     }
 }

@@ -24,6 +24,27 @@ pub(crate) struct Form {
     pub args: Vec<Value>,
 }
 
+/// Variables by name, with their values.
+pub(crate) type Matches = Vec<(String, Value)>;
+
+impl Value {
+    /// The list of `items` followed by `tail`.
+    pub fn dotted(mut items: Vec<Self>, tail: Self) -> Self {
+        match tail {
+            tail if items.is_empty() => tail,
+            Self::List(rest) => {
+                items.extend(rest);
+                Self::List(items)
+            }
+            Self::Dotted(rest, tail) => {
+                items.extend(rest);
+                Self::Dotted(items, tail)
+            }
+            tail => Self::Dotted(items, Box::new(tail)),
+        }
+    }
+}
+
 impl Display for Value {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {

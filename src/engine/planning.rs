@@ -1,0 +1,1 @@
+//! What a planner needs of a configuration beyond the three steps.

@@ -1,0 +1,182 @@
+//! Choosing a body to replace, and its successor.
+
+use super::agenda::LaneId;
+use super::settling::Settling;
+use super::{Policy, Select};
+use crate::engine::{Configuration, CoupleId, MonitorId, Step};
+use crate::logic::Fallible;
+use crate::model::{BodyId, Model};
+
+impl Policy {
+    /// Replaces the innermost body that is worth replacing, in a task none of whose leaves can move.
+    pub(super) fn recover(
+        &mut self,
+        configuration: &mut Configuration,
+        model: &Model,
+        lane: LaneId,
+    ) -> Fallible<Option<Step>> {
+        while let Some((candidate, _)) = self.agenda.lanes[lane].bodies.first(configuration) {
+            let Some(couple) = candidate.as_body().filter(|_| !self.agenda.watches.is_asleep(candidate))
+            else {
+                self.agenda.lanes[lane].bodies.pop();
+                continue;
+            };
+            if let Some(body) = self.successor(configuration, model, couple)?
+                && let Some(step) = self.replace(configuration, model, couple, body)?
+            {
+                return Ok(Some(step));
+            }
+            self.sleep(configuration, candidate, |policy, configuration| {
+                policy.successor(configuration, model, couple)?;
+                policy.interrupt();
+                Ok(())
+            })?;
+            self.agenda.lanes[lane].bodies.pop();
+            if let Some(parent) = configuration.parent(couple) {
+                self.agenda.suspect(configuration, parent);
+            }
+        }
+        Ok(None)
+    }
+
+    /// The body to put in this one's place, if there is one and the rules could allow it.
+    fn successor(
+        &mut self,
+        configuration: &mut Configuration,
+        model: &Model,
+        couple: CoupleId,
+    ) -> Fallible<Option<BodyId>> {
+        if !configuration.may_be_replaced(model, couple) {
+            return Ok(None);
+        }
+        let untried = configuration.untried(model, couple);
+        let body = if self.select == Select::Applicable {
+            self.first_that_can_start(configuration, model, couple, &untried)?
+        } else {
+            self.blindly(configuration, &untried)
+        };
+        let body = body.filter(|_| self.settling(model).can_block(configuration, model, couple));
+        if body.is_none() {
+            self.intent.path.clear();
+        }
+        Ok(body)
+    }
+
+    /// Leaves the way from that body to its action in the intent.
+    fn first_that_can_start(
+        &mut self,
+        configuration: &mut Configuration,
+        model: &Model,
+        couple: CoupleId,
+        bodies: &[BodyId],
+    ) -> Fallible<Option<BodyId>> {
+        for &body in bodies {
+            if configuration.could_start_instead(model, couple, body, &mut self.intent.path)? {
+                return Ok(Some(body));
+            }
+        }
+        Ok(None)
+    }
+
+    fn settling(&mut self, model: &Model) -> &Settling {
+        self.settling.get_or_insert_with(|| Settling::of(model))
+    }
+
+    /// Sets out to replace a body, and gives the first step of that.
+    fn replace(
+        &mut self,
+        configuration: &mut Configuration,
+        model: &Model,
+        couple: CoupleId,
+        body: BodyId,
+    ) -> Fallible<Option<Step>> {
+        self.intent.replacement = Some((couple, body));
+        self.intent.unsettled = configuration.open_leaves(model, couple);
+        self.intent.unsettled.reverse();
+        self.carry_on_replacing(configuration, model)
+    }
+
+    /// A task with no body that can start counts as blocked for the policy. By the rules it is not
+    /// until it has been reduced to actions, so those reductions come before the replacement.
+    pub(super) fn carry_on_replacing(
+        &mut self,
+        configuration: &mut Configuration,
+        model: &Model,
+    ) -> Fallible<Option<Step>> {
+        while let Some(&leaf) = self.intent.unsettled.last() {
+            if let Some(reduced) = configuration.child(leaf) {
+                self.intent.unsettled.pop();
+                self.intent.unsettled.extend(configuration.open_leaves(model, reduced).into_iter().rev());
+            } else if let Some(body) = self.settling(model).body_for(configuration, model, leaf) {
+                return Ok(Some(Step::Reduce { leaf, body }));
+            } else {
+                self.intent.unsettled.pop();
+            }
+        }
+        let Some((couple, body)) = self.intent.replacement.take() else { return Ok(None) };
+        let step = Step::Replace { couple, body };
+        let Some(node) = configuration.tree[couple].parent else { return Ok(None) };
+        if !configuration.admit(model, step)? {
+            self.interrupt();
+            return Ok(None);
+        }
+        self.descend(node);
+        Ok(Some(step))
+    }
+
+    /// A violated monitor stops every action, so only the tasks that own one spend a body.
+    pub(super) fn answer_violation(
+        &mut self,
+        configuration: &mut Configuration,
+        model: &Model,
+    ) -> Fallible<Option<Step>> {
+        let mut after = None;
+        while let Some(monitor) = configuration.next_violated_monitor(after) {
+            if let Some(step) = self.get_rid_of(configuration, model, monitor)? {
+                return Ok(Some(step));
+            }
+            after = Some(monitor);
+        }
+        Ok(None)
+    }
+
+    /// When nothing can move, a monitor with unbound variables is violated in effect if it is false
+    /// as it stands, or if something could move without such monitors.
+    pub(super) fn answer_open_monitors(
+        &mut self,
+        configuration: &mut Configuration,
+        model: &Model,
+    ) -> Fallible<Option<Step>> {
+        for monitor in configuration.obstructing_monitors(model)? {
+            if let Some(step) = self.get_rid_of(configuration, model, monitor)? {
+                return Ok(Some(step));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Replaces the monitor's owner, or the nearest task above that has an untried body, even if
+    /// that body cannot start yet.
+    fn get_rid_of(
+        &mut self,
+        configuration: &mut Configuration,
+        model: &Model,
+        monitor: MonitorId,
+    ) -> Fallible<Option<Step>> {
+        let mut next = Some(monitor.owner);
+        while let Some(couple) = next {
+            let untried = configuration.untried(model, couple);
+            if !untried.is_empty() && self.settling(model).can_block(configuration, model, couple) {
+                let body =
+                    self.first_that_can_start(configuration, model, couple, &untried)?.unwrap_or(untried[0]);
+                // Other monitors may still be violated, so what follows is decided afresh.
+                self.intent.path.clear();
+                if let Some(step) = self.replace(configuration, model, couple, body)? {
+                    return Ok(Some(step));
+                }
+            }
+            next = configuration.parent(couple);
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,114 @@
+use crate::limits;
+use crate::model::TermTooLarge;
+use crate::source::{Diagnostic, Span};
+
+pub(crate) type Fallible<T> = Result<T, Box<Fault>>;
+
+/// An error that only running can find.
+#[derive(Clone, Debug)]
+pub(crate) struct Fault {
+    pub kind: FaultKind,
+    /// `None` for a term that came from outside the source files.
+    pub span: Option<Span>,
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum FaultKind {
+    #[error("division by zero")]
+    DivisionByZero,
+    #[error("the result of this call is not a finite number")]
+    NotFinite,
+    #[error("`{0}` is not a number")]
+    NotANumber(String),
+    #[error("`{0}` is not a list")]
+    NotAList(String),
+    #[error("`{0}` is not an atom")]
+    NotAnAtom(String),
+    #[error("`{0}` is unbound where its value is needed")]
+    UnboundInCall(String),
+    #[error("the action {action} cannot run while `{variable}` is unbound")]
+    UnboundArgument { action: String, variable: String },
+    #[error("the effect {0} has an unbound variable")]
+    UnboundEffect(String),
+    #[error("there is no task {0} in the domain")]
+    UnknownTask(String),
+    #[error("limit reached: {0}")]
+    TermTooLarge(TermTooLarge),
+    #[error("limit reached: the axiom `{0}` is nested more than {n} deep", n = limits::AXIOM_DEPTH)]
+    AxiomDepth(String),
+    #[error("limit reached: {0} needs more than {n} inferences in one step", n = limits::QUERY_WORK)]
+    QueryWork(String),
+    #[error("limit reached: {0} holds more than {n} variables and goals", n = limits::QUERY_SIZE)]
+    QuerySize(String),
+    #[error(
+        "limit reached: the task `{0}` is reduced more than {n} deep without reaching an action",
+        n = limits::REDUCTION_DEPTH
+    )]
+    ReductionDepth(String),
+    #[error("limit reached: one action has more than {n} effects", n = limits::ACTION_EFFECTS)]
+    TooManyEffects,
+}
+
+impl FaultKind {
+    #[cold]
+    pub fn at(self, span: Span) -> Box<Fault> {
+        Box::new(Fault { kind: self, span: Some(span) })
+    }
+
+    #[cold]
+    pub fn nowhere(self) -> Box<Fault> {
+        Box::new(Fault { kind: self, span: None })
+    }
+}
+
+impl From<TermTooLarge> for Box<Fault> {
+    fn from(error: TermTooLarge) -> Self {
+        FaultKind::TermTooLarge(error).nowhere()
+    }
+}
+
+impl Fault {
+    /// Whether a limit was reached, as opposed to the input being wrong.
+    pub fn is_limit(&self) -> bool {
+        use FaultKind::{AxiomDepth, QuerySize, QueryWork, ReductionDepth, TermTooLarge, TooManyEffects};
+        matches!(
+            self.kind,
+            TermTooLarge(_)
+                | AxiomDepth(_)
+                | QueryWork(_)
+                | QuerySize(_)
+                | ReductionDepth(_)
+                | TooManyEffects
+        )
+    }
+
+    /// Gives the fault a place if it has none.
+    pub fn within(mut self: Box<Self>, span: Span) -> Box<Self> {
+        self.span.get_or_insert(span);
+        self
+    }
+
+    pub fn diagnostic(&self) -> Diagnostic {
+        let (label, help) = match self.kind {
+            FaultKind::UnboundArgument { .. } => (
+                "nothing has bound this",
+                Some(
+                    "bind it in a method's precondition, a `before` constraint or the operator's precondition",
+                ),
+            ),
+            FaultKind::UnboundInCall(_) => {
+                ("evaluated here", Some("conditions are solved left to right: bind the variable first"))
+            }
+            FaultKind::AxiomDepth(_) => ("this calls itself without end", Some("put the base case first")),
+            FaultKind::ReductionDepth(_) => (
+                "left recursion through this",
+                Some("a task that starts with itself needs a precondition that ends the recursion"),
+            ),
+            _ => ("here", None),
+        };
+        let mut diagnostic = Diagnostic::error(&self.kind);
+        diagnostic.labels.extend(self.span.map(|span| (span, label.to_owned())));
+        diagnostic.help = help.map(str::to_owned);
+        diagnostic
+    }
+}

@@ -1,0 +1,120 @@
+use crate::model::{Cell, Predicate, Symbol, Term, mix};
+
+/// Names something that an answer can depend on, so that a change wakes only those who read it.
+///
+/// It is a hash: a collision costs a needless second look and nothing more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Key(pub(super) u64);
+
+impl Key {
+    /// Which monitors stand in the way of every action.
+    pub const MONITORS: Self = Self(1);
+    /// The ids of variables and lists, which a collection changes.
+    pub const COLLECTION: Self = Self(2);
+    /// Whether any fact has been sensed.
+    pub const SENSING: Self = Self(3);
+
+    #[inline]
+    pub fn fact(name: Symbol, args: impl IntoIterator<Item = Term>) -> Self {
+        Self(args.into_iter().fold(mix(8, name.0.into()), |hash, arg| mix(hash, arg.bits())))
+    }
+
+    /// Every fact of a predicate.
+    pub fn predicate(predicate: Predicate) -> Self {
+        Self(mix(4, u64::from(predicate.name.0) << 32 | u64::from(predicate.arity)))
+    }
+
+    /// Every fact of a predicate that has this value at this position.
+    pub fn argument(predicate: Predicate, position: u32, value: Term) -> Self {
+        Self(mix(Self::predicate(predicate).0.wrapping_add(position.into()), value.bits()))
+    }
+
+    pub fn bits(self) -> u64 {
+        self.0
+    }
+
+    pub fn cell(cell: Cell) -> Self {
+        Self(mix(5, cell.0.into()))
+    }
+
+    /// Whether a body's guard is still required.
+    pub fn guard(body: u64) -> Self {
+        Self(mix(6, body))
+    }
+
+    /// Whether one of a body's constraints is still in force.
+    pub fn constraint(body: u64, index: u32) -> Self {
+        Self(mix(mix(7, body), index.into()))
+    }
+}
+
+/// The keys that queries have read while recording was on.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Reads {
+    keys: Vec<Key>,
+    recording: Recording,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Recording {
+    #[default]
+    Off,
+    Facts,
+    /// With the number of cells that were there at the start; later ones are scratch.
+    All(u32),
+}
+
+impl Reads {
+    pub(super) fn start(&mut self, cells: u32) {
+        self.keys.clear();
+        self.recording = Recording::All(cells);
+    }
+
+    /// Records only which facts are read.
+    pub fn start_facts(&mut self) {
+        self.keys.clear();
+        self.recording = Recording::Facts;
+    }
+
+    /// Stops recording and gives each key once.
+    pub fn stop(&mut self) -> &[Key] {
+        self.recording = Recording::Off;
+        self.keys.sort_unstable();
+        self.keys.dedup();
+        &self.keys
+    }
+
+    #[inline]
+    pub fn note_fact(&mut self, key: impl FnOnce() -> Key) {
+        if self.recording != Recording::Off {
+            self.push(key());
+        }
+    }
+
+    /// Notes something other than a fact.
+    #[inline]
+    pub fn note(&mut self, key: impl FnOnce() -> Key) {
+        if matches!(self.recording, Recording::All(_)) {
+            self.push(key());
+        }
+    }
+
+    #[inline]
+    pub(super) fn note_cell(&mut self, cell: Cell) {
+        if matches!(self.recording, Recording::All(cells) if cell.0 < cells) {
+            self.push(Key::cell(cell));
+            self.push(Key::COLLECTION);
+        }
+    }
+
+    #[cold]
+    fn push(&mut self, key: Key) {
+        // A long search reads the same few keys over and over.
+        if self.keys.len() == self.keys.capacity() && self.keys.len() >= 1024 {
+            self.keys.sort_unstable();
+            self.keys.dedup();
+            self.keys.reserve(self.keys.len());
+        }
+        self.keys.push(key);
+    }
+}

@@ -1,0 +1,21 @@
+//! The state, the substitution, and the one evaluator of conditions over them.
+
+mod bindings;
+mod effects;
+mod evaluate;
+mod facts;
+mod fault;
+mod key;
+mod query;
+mod solve;
+mod store;
+mod unify;
+mod values;
+
+pub(crate) use bindings::{Bindings, BindingsMark, Frame, Reachable};
+pub(crate) use effects::Effects;
+pub(crate) use facts::{FactId, Facts, FactsMark};
+pub(crate) use fault::{Fallible, Fault, FaultKind};
+pub(crate) use key::{Key, Reads};
+pub(crate) use query::{Goal, Solutions};
+pub(crate) use store::Store;

@@ -1,6 +1,10 @@
 //! The command line: one file a subcommand.
 
 mod check;
+mod exit;
+mod inputs;
+mod plan;
+mod terminal;
 
 use std::process::ExitCode;
 
@@ -11,10 +15,12 @@ use clap::Parser;
 #[command(name = "htn-act", version)]
 enum Command {
     Check(check::Check),
+    Plan(plan::Plan),
 }
 
 pub(crate) fn main() -> ExitCode {
     match Command::parse() {
         Command::Check(check) => check.run(),
+        Command::Plan(plan) => plan.run().into(),
     }
 }

@@ -1,0 +1,3 @@
+//! Planning, side by side with peers.
+
+fn main() {}

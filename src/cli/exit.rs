@@ -1,0 +1,45 @@
+use std::io::{self, ErrorKind};
+use std::process::ExitCode;
+
+use super::terminal;
+use crate::logic::Fault;
+use crate::source::{Diagnostic, Sources};
+
+/// The exit statuses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Exit {
+    Success = 0,
+    /// Blocked, a task dropped, no plan, or an expectation failed.
+    Failure = 1,
+    BadInput = 2,
+    Limit = 3,
+    /// The executor or a write failed.
+    World = 4,
+    Interrupted = 130,
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> Self {
+        Self::from(exit as u8)
+    }
+}
+
+impl Exit {
+    /// Shows a fault and gives its status.
+    pub fn fault(fault: &Fault, sources: &Sources) -> Self {
+        terminal::report(&[fault.diagnostic()], sources);
+        if fault.is_limit() { Self::Limit } else { Self::BadInput }
+    }
+
+    /// Shows a failure to write to standard output, unless the reader has merely had enough.
+    pub fn output_error(error: &io::Error) -> Self {
+        if error.kind() == ErrorKind::BrokenPipe {
+            return Self::Success;
+        }
+        terminal::report(
+            &[Diagnostic::error(format!("cannot write the output: {error}"))],
+            &Sources::default(),
+        );
+        Self::World
+    }
+}

@@ -1,0 +1,1 @@
+//! The plan format of the International Planning Competition.

@@ -1,0 +1,3 @@
+//! What happened, and its renderings.
+
+pub(crate) mod ipc;

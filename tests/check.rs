@@ -372,6 +372,14 @@ fn limits_are_named() {
 }
 
 #[test]
+fn a_flood_of_tasks_is_refused() {
+    let different: String = (0..300_000).map(|number| format!("(t{number})")).collect();
+    only_error(check("", "", &different), "there are more than 262144 different tasks");
+    let long = format!("(t{})", " a".repeat(1 << 20)).repeat(5);
+    check("", "", &long).status(2).stderr_has("more than 4194304 terms, conditions, tasks and constraints");
+}
+
+#[test]
 fn a_syntax_error_deep_in_a_form_is_found_at_once() {
     for opener in ["(", "(and ", "(not ", "(p ", "(call + "] {
         let item = format!("(:operator (!a) {},{} () ())", opener.repeat(200), ")".repeat(200));

@@ -75,3 +75,15 @@ fn no_damage_to_a_file_makes_the_reader_panic() {
         assert!(matches!(output.status, Some(0 | 2)), "{}\n{output}", damaged.concat());
     }
 }
+
+#[test]
+fn the_references_examples_are_valid() {
+    let blocks: Vec<_> = include_str!("../docs/language.md").split("```lisp").skip(1).collect();
+    let code = |block: &'static str| block.split("```").next().unwrap();
+    let folder =
+        Folder::new().file("tea.htn", code(blocks[0])).file("events", code(blocks[blocks.len() - 1]));
+    folder
+        .run("check tea.htn --events events")
+        .stderr("")
+        .stdout("domain tea, problem morning: 0 errors, 0 warnings\n");
+}

@@ -3,6 +3,9 @@
 /// How many bodies the `or`s of one task list may give.
 pub(crate) const DISJUNCTS: usize = 1024;
 
+/// How many different tasks a domain and its problem may name.
+pub(crate) const TASKS: usize = 1 << 18;
+
 /// How many subtasks all bodies and the problem may hold together.
 pub(crate) const SUBTASKS: usize = 1 << 21;
 

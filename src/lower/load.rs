@@ -1,6 +1,6 @@
 //! From source files to a program: which language they are in, and which definitions they give.
 
-use super::htn;
+use super::{hddl, htn};
 use crate::model::{Language, Model, Terms};
 use crate::source::{Diagnostic, Diagnostics, FileId, Sources, Span};
 use crate::syntax::htn::ast::File;
@@ -70,7 +70,7 @@ fn load_parts(sources: &Sources, file: FileId, problem: Option<Span>) -> Result<
         (Some((Language::Hddl, _)), Some(text)) if text != sources.whole(text.file) => {
             Err(vec![Diagnostic::error(Error::EmbeddedHddl).at(text, "written here")])
         }
-        //HDDL
+        (Some((Language::Hddl, _)), _) => hddl::load(sources, file, problem.map(|text| text.file)),
         _ => load_htn(sources, domain, separate, problem.is_some()),
     }
 }

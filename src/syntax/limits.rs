@@ -8,3 +8,6 @@ pub(crate) const FORM_SIZE: usize = 4 << 20;
 
 /// How many terms, conditions, tasks and constraints a file may hold, its facts aside.
 pub(crate) const NODES: usize = 1 << 22;
+
+/// What an item or a branch counts for among the [`NODES`], as it takes that much more memory.
+pub(crate) const ITEM_NODES: usize = 16;

@@ -32,6 +32,8 @@ pub(super) enum Error<'a> {
     Contradiction,
     #[error("the constraints have more than {} alternatives", limits::DISJUNCTS)]
     TooManyDisjuncts,
+    #[error("there are more than {} different tasks", limits::TASKS)]
+    TooManyTasks,
     #[error("there are more than {} subtasks", limits::SUBTASKS)]
     TooManySubtasks,
     #[error("alternatives, branches and groups expand to more than {} entries", limits::COPIES)]

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::effects::Binders;
 use super::error::Error;
 use super::lowering::Lowering;
+use crate::lower::limits;
 use crate::model::{
     Axiom, Body, BodyKind, Change, Condition, ConditionId, Expr, Operator, Predicate, TaskId, TaskKind, Term,
     fold,
@@ -59,7 +60,10 @@ impl Lowering<'_> {
             [b'!', ..] => TaskKind::Action,
             _ => TaskKind::Compound,
         };
-        self.model.declare_task(name, task.args.len(), kind, task.span)
+        let before = self.model.tasks.len();
+        let id = self.model.declare_task(name, task.args.len(), kind, task.span);
+        self.within(limits::TASKS, before, self.model.tasks.len(), Error::TooManyTasks, task.span);
+        id
     }
 
     fn operator(&mut self, operator: &ast::Operator) {

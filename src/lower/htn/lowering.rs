@@ -91,7 +91,15 @@ impl<'a> Lowering<'a> {
         self.within(limits::COPIES, before, self.copies, Error::TooManyCopies, span)
     }
 
-    fn within(&mut self, limit: usize, before: usize, after: usize, error: Error, span: Span) -> Option<()> {
+    /// Reports `error` when a count first passes its limit.
+    pub fn within(
+        &mut self,
+        limit: usize,
+        before: usize,
+        after: usize,
+        error: Error,
+        span: Span,
+    ) -> Option<()> {
         if before <= limit && after > limit {
             self.report(error, span, "the limit is passed here");
         }

@@ -81,7 +81,7 @@ impl Lowering<'_> {
         let mut whole = Part::default();
         match tasks {
             Tasks::Task { task, immediate, lookahead } => {
-                if self.spend_subtasks(1, task.span).is_some() {
+                if self.model.tasks.len() <= limits::TASKS && self.spend_subtasks(1, task.span).is_some() {
                     let subtask = self.subtask(task);
                     flat.common.subtasks.push(Subtask {
                         immediate: *immediate,

@@ -12,7 +12,7 @@ impl Lowering<'_> {
     /// problem and it cannot reach the use. `broken` names the tasks whose items did not parse.
     pub fn report_undefined_tasks(&mut self, broken: &[Span]) {
         let model = &*self.model;
-        if model.tasks.iter().all(|(_, task)| is_defined(model, task)) {
+        if model.tasks.len() > limits::TASKS || model.tasks.iter().all(|(_, task)| is_defined(model, task)) {
             return;
         }
         let broken: FxHashSet<_> = broken.iter().map(|&name| fold(self.sources.snippet(name))).collect();

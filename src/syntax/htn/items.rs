@@ -1,10 +1,11 @@
 use super::ast::{Axiom, Branch, Effect, Item, Method, Operator};
 use super::error::Error;
 use super::reader::{Children, Pair, Reader, Rule};
+use crate::syntax::limits;
 
 impl Reader<'_, '_> {
     pub fn item(&mut self, pair: Pair) -> Item {
-        self.nodes += 1;
+        self.nodes += limits::ITEM_NODES;
         let (rule, span) = (pair.as_rule(), self.span(&pair));
         let mut parts = Children::after_keyword(pair);
         let name = parts.optional(Rule::name).map(|name| self.span(&name));
@@ -69,6 +70,7 @@ impl Reader<'_, '_> {
     }
 
     fn branch(&mut self, pair: Pair) -> Branch {
+        self.nodes += limits::ITEM_NODES;
         let span = self.span(&pair);
         let mut parts = Children::of(pair);
         let name = parts.optional(Rule::name).map(|name| self.span(&name));

@@ -8,6 +8,7 @@ mod error;
 mod events;
 mod items;
 mod outline;
+mod plain;
 mod reader;
 mod tasks;
 mod terms;

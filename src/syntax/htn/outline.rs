@@ -7,7 +7,7 @@ use crate::source::{Diagnostics, Sources, Span};
 use crate::syntax::Forms;
 
 /// A task list of up to this many bytes is parsed whole.
-const SMALL_LIST: usize = 16 << 10;
+const SMALL_LIST: usize = 1 << 10;
 /// How many levels of large task lists are walked. Each level scans its text once more.
 const WALKED_LEVELS: usize = 8;
 
@@ -39,8 +39,8 @@ pub(crate) fn facts(
 ) {
     let mut reader = Reader::new(sources, diagnostics);
     for form in Forms::inside(sources, list).into_iter().flatten() {
-        if let Some(pair) = reader.parse(Rule::atom, form) {
-            let fact = reader.atom(pair);
+        let plain = reader.plain_atom(form);
+        if let Some(fact) = plain.or_else(|| reader.parse(Rule::atom, form).map(|pair| reader.atom(pair))) {
             take(fact, reader.diagnostics);
             reader.nodes = 0;
         }
@@ -145,6 +145,9 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn task_list(&mut self, form: Span, levels: usize) -> Option<Tasks> {
+        if let Some(task) = self.plain_atom(form) {
+            return Some(Tasks::Task { task, immediate: false, lookahead: false });
+        }
         if let Some(mut items) =
             Forms::inside(self.sources, form).filter(|_| form.len() > SMALL_LIST && levels > 0)
         {
@@ -172,10 +175,13 @@ impl<'a> Reader<'a, '_> {
     fn large_network(&mut self, forms: Forms, span: Span) -> Option<Tasks> {
         let mut parts = Parts { forms: Some(forms), list: span };
         let mut network = Network { tasks: Vec::new(), constraints: Vec::new(), span };
+        let mut labels_are_known = true;
         self.parse(Rule::TASKS, parts.next_or_close())?;
         for form in self.elements(parts.next_or_close(), "a list of labelled tasks")? {
-            let pair = self.parse(Rule::labelled, form)?;
-            network.tasks.push(self.labelled(pair));
+            match self.parse(Rule::labelled, form) {
+                Some(pair) => network.tasks.push(self.labelled(pair)),
+                None => labels_are_known = false,
+            }
         }
         if let Some(key) = parts.next() {
             self.parse(Rule::CONSTRAINTS, key)?;
@@ -188,7 +194,7 @@ impl<'a> Reader<'a, '_> {
         if let Some(extra) = parts.next() {
             self.expected("`)` after the constraints", extra);
         }
-        Some(Tasks::Network(Box::new(network)))
+        labels_are_known.then(|| Tasks::Network(Box::new(network)))
     }
 }
 

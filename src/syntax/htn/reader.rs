@@ -30,6 +30,11 @@ impl<'a, 'd> Reader<'a, 'd> {
         Self { sources, diagnostics, form: Span::default(), nodes: 0, stopped: false }
     }
 
+    /// Whether `form` is within every limit.
+    pub fn can_take(&self, form: Span) -> bool {
+        self.nodes <= limits::NODES && form.len() <= limits::FORM_SIZE && !self.diagnostics.is_full()
+    }
+
     /// Parses `form` as `rule`, or reports why it cannot.
     pub fn parse(&mut self, rule: Rule, form: Span) -> Option<Pair<'a>> {
         if self.stopped || self.diagnostics.is_full() {

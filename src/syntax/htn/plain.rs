@@ -1,0 +1,67 @@
+//! A short cut past pest for facts and tasks such as `(road p1 42)`, of which large problems consist.
+
+use super::ast::{Atom, Term, TermKind};
+use super::reader::Reader;
+use crate::source::Span;
+
+/// The words that the grammar gives a meaning at the start of a form, or anywhere.
+const SPECIAL: [&str; 9] = ["and", "or", "not", "imply", "forall", "assign", "call", "eval", "nil"];
+
+impl Reader<'_, '_> {
+    /// What the grammar would make of `form`, if it holds only ASCII names and whole numbers.
+    pub fn plain_atom(&mut self, form: Span) -> Option<Atom> {
+        let inner = self.sources.snippet(form).strip_prefix('(')?.strip_suffix(')')?;
+        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b' ' | b'-' | b'_' | b'!');
+        if !self.can_take(form) || !inner.bytes().all(is_plain) {
+            return None;
+        }
+        let mut at = form.start as usize;
+        let mut words = inner.split(' ').filter_map(|word| {
+            let start = at + 1;
+            at = start + word.len();
+            (!word.is_empty()).then(|| (word, Span::new(form.file, start, at)))
+        });
+        let (_, name) = words.next().filter(|(word, _)| is_name(word))?;
+        let args = words.map(|(word, span)| {
+            let kind = if is_name(word) {
+                TermKind::Name
+            } else {
+                TermKind::Number(word.parse::<i32>().ok()?.into())
+            };
+            Some(Term { kind, span })
+        });
+        let args: Box<[Term]> = args.collect::<Option<_>>()?;
+        self.nodes += 1 + args.len();
+        Some(Atom { name, args, span: form })
+    }
+}
+
+fn is_name(word: &str) -> bool {
+    word.starts_with(|first: char| first.is_ascii_alphabetic() || first == '!')
+        && !SPECIAL.iter().any(|special| special.eq_ignore_ascii_case(word))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::reader::{Reader, Rule};
+    use crate::source::{Diagnostics, Sources};
+
+    #[test]
+    fn the_short_cut_agrees_with_the_grammar() {
+        let words =
+            ["a", "!b-1", "NIL", "nile", "Not", "eval", "t", "7", "-7", "007", "1e3", "3d", "-", "_", ""];
+        let mut taken = 0;
+        for (first, second) in words.iter().flat_map(|first| words.iter().map(move |second| (first, second)))
+        {
+            let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
+            let file = sources.add("fact", format!("({first}  {second} z)"));
+            let mut reader = Reader::new(&sources, &mut diagnostics);
+            if let Some(plain) = reader.plain_atom(sources.whole(file)) {
+                let pair = reader.parse(Rule::atom, sources.whole(file)).unwrap();
+                assert_eq!(format!("{plain:?}"), format!("{:?}", reader.atom(pair)));
+                taken += 1;
+            }
+        }
+        assert!(taken > 30);
+    }
+}

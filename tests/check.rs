@@ -2,7 +2,7 @@
 
 mod support;
 
-use support::{Folder, Output};
+use support::{Folder, Output, only_error};
 
 const BOTH: &str = "check domain.htn problem.htn";
 const ACTIONS: &str = "(:operator (!a) () () ()) (:operator (!b ?x) () () ())\n";
@@ -27,22 +27,6 @@ fn check_constraints(constraints: &str) -> Output {
 fn check_events(events: &str) -> Output {
     let folder = Folder::with(&format!("{ACTIONS}(:method (job) () ())"), "", "(job)");
     folder.file("events", events).run(&format!("{BOTH} --events events"))
-}
-
-/// The first line of each diagnostic.
-fn messages(output: &Output) -> Vec<&str> {
-    output
-        .stderr
-        .lines()
-        .map(str::trim)
-        .filter(|line| line.starts_with("error:") || line.starts_with("warning:"))
-        .collect()
-}
-
-#[track_caller]
-fn only_error(output: Output, message: &str) {
-    assert_eq!(messages(&output), [format!("error: {message}")], "{output}");
-    output.status(2).stdout("1 error, 0 warnings\n");
 }
 
 /// Compares standard error with a file in `tests/fixtures/check`.
@@ -75,7 +59,7 @@ fn an_undefined_task_is_a_warning_only_out_of_the_problems_reach() {
     let items = format!("{ACTIONS}(:method (spare) () ((!missing)))");
     let output = check(&items, "", "(!a)").status(0);
     assert_eq!(
-        messages(&output),
+        output.messages(),
         ["warning: unknown task `!missing`", "warning: the methods of `spare` are unreachable"]
     );
     only_error(check(&items, "", "(spare)"), "unknown task `!missing`");
@@ -94,7 +78,7 @@ fn one_pass_finds_every_error() {
         "error: a fact cannot hold a variable or a call",
         "error: expected a name and its arguments in parentheses, found `q`",
     ];
-    assert_eq!(messages(&output), expected);
+    assert_eq!(output.messages(), expected);
 }
 
 #[test]
@@ -174,6 +158,8 @@ fn java_and_lisp_are_named() {
         ("(:- (p) (eval (format t \"x\")))", "unknown function `format`"),
         ("(:- (p) (:sort-by ?x MyComparator (q ?x)))", "unknown comparator `MyComparator`"),
         ("(:method (m) () `((m)))", "Lisp code is not supported: a backquote"),
+        ("(:- (p ?all) (setof ?x (q ?x) ?all))", "SHOP2's `setof` is not supported"),
+        ("(:- (p) (enforce (q) \"no q\"))", "SHOP2's `enforce` is not supported"),
         ("(:method (m) () '((m)))", "Lisp code is not supported: a quote"),
         ("(:method (m) () ((m ,?x)))", "Lisp code is not supported: a comma that unquotes"),
     ] {
@@ -269,7 +255,7 @@ fn only_the_first_of_several_definitions_is_used() {
         "warning: only the first state and task list of a problem are used",
         "warning: only the first problem in a file is used",
     ];
-    assert_eq!(messages(&output), expected);
+    assert_eq!(output.messages(), expected);
     output.status(0).stdout("domain d, problem p: 0 errors, 3 warnings\n");
 }
 
@@ -390,7 +376,7 @@ fn a_syntax_error_deep_in_a_form_is_found_at_once() {
 #[test]
 fn many_errors_on_one_long_line_stay_readable() {
     let output = check("", &"(p ?x) ".repeat(5000), "").status(2).stdout("5000 errors, 0 warnings\n");
-    assert_eq!(messages(&output).len(), 100);
+    assert_eq!(output.messages().len(), 100);
     assert!(output.stderr.lines().all(|line| line.chars().count() < 200));
     output.stderr_has("problem.htn:2:698").stderr_has("and 4900 more");
 }

@@ -60,20 +60,7 @@ fn large_task_lists_are_checked_like_small_ones() {
 fn no_damage_to_a_file_makes_the_reader_panic() {
     let pieces =
         ["(", ")", "()", "nil", "?x", "\"", "#|", "|#", ".", "'", "é", ";", ":network", "not", "1", "\n"];
-    let words: Vec<_> = EVERY_FORM.split_inclusive([' ', '(', ')']).collect();
-    let mut random = fastrand::Rng::with_seed(1);
-    for _ in 0..200 {
-        let mut damaged = words.clone();
-        for _ in 0..random.usize(1..4) {
-            let (at, other) = (random.usize(..words.len()), random.usize(..words.len()));
-            match random.bool() {
-                true => damaged.swap(at, other),
-                false => damaged[at] = pieces[random.usize(..pieces.len())],
-            }
-        }
-        let output = Folder::new().file("all.htn", damaged.concat()).run("check all.htn");
-        assert!(matches!(output.status, Some(0 | 2)), "{}\n{output}", damaged.concat());
-    }
+    support::damaged(EVERY_FORM, &pieces, |text| Folder::new().file("all.htn", text).run("check all.htn"));
 }
 
 #[test]

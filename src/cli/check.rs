@@ -1,9 +1,8 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use anstream::{AutoStream, ColorChoice};
-
+use super::exit::Exit;
+use super::terminal;
 use crate::lower::{self, Program};
 use crate::model::Model;
 use crate::source::{Diagnostic, Severity, Sources};
@@ -21,16 +20,13 @@ pub(super) struct Check {
 }
 
 impl Check {
-    pub fn run(self) -> ExitCode {
+    pub fn run(self) -> Exit {
         let mut sources = Sources::default();
         let mut diagnostics = Vec::new();
         let program = self.load(&mut sources, &mut diagnostics);
         diagnostics.sort_by_key(|diagnostic| diagnostic.severity);
 
-        let colour = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
-        // If standard error is closed there is nobody left to tell.
-        let _ =
-            anstream::stderr().write_all(Diagnostic::render_all(&diagnostics, &sources, colour).as_bytes());
+        terminal::report(&diagnostics, &sources);
 
         let errors = diagnostics.partition_point(|diagnostic| diagnostic.severity == Severity::Error);
         let mut summary =
@@ -39,12 +35,9 @@ impl Check {
             summary = format!("{}: {summary}", describe(&program.model));
         }
         match writeln!(io::stdout(), "{summary}") {
-            _ if errors > 0 => ExitCode::from(2),
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                let _ = writeln!(io::stderr(), "error: cannot write the summary: {error}");
-                ExitCode::from(4)
-            }
-            _ => ExitCode::SUCCESS,
+            _ if errors > 0 => Exit::BadInput,
+            Err(error) => Exit::output_error(&error),
+            Ok(()) => Exit::Success,
         }
     }
 

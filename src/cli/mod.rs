@@ -20,7 +20,7 @@ enum Command {
 
 pub(crate) fn main() -> ExitCode {
     match Command::parse() {
-        Command::Check(check) => check.run(),
+        Command::Check(check) => check.run().into(),
         Command::Plan(plan) => plan.run().into(),
     }
 }

@@ -3,7 +3,6 @@
 use super::{hddl, htn};
 use crate::model::{Language, Model, Terms};
 use crate::source::{Diagnostic, Diagnostics, FileId, Sources, Span};
-use crate::syntax::htn::ast::File;
 use crate::syntax::{self, check_balance, top_keywords};
 
 /// A domain and its problem, ready to run.
@@ -19,8 +18,6 @@ pub(crate) struct Program {
 enum Error<'a> {
     #[error("the domain and the problem are in different languages")]
     MixedLanguages,
-    #[error("a problem for an HDDL domain must be a file of its own")]
-    EmbeddedHddl,
     #[error("the files are swapped: the domain comes first, then the problem")]
     Swapped,
     #[error("{0} defines no domain")]
@@ -66,12 +63,18 @@ fn load_parts(sources: &Sources, file: FileId, problem: Option<Span>) -> Result<
         let error = Diagnostic::error(Error::MixedLanguages);
         return Err(vec![error.at(second.1, name(second.0)).at(first.1, name(first.0))]);
     }
-    match (first, problem) {
-        (Some((Language::Hddl, _)), Some(text)) if text != sources.whole(text.file) => {
-            Err(vec![Diagnostic::error(Error::EmbeddedHddl).at(text, "written here")])
+    let mut files = Files { sources, domain, problem, separate, diagnostics: Diagnostics::default() };
+    let lowered = match first {
+        Some((Language::Hddl, _)) => files.hddl(),
+        _ => files.htn(),
+    };
+    match lowered {
+        Some((mut model, mut terms)) if !files.diagnostics.has_errors() => {
+            // The syntax trees are gone by now, since indexing a large network takes memory of its own.
+            model.finish(&mut terms);
+            Ok(Program { model, terms, warnings: files.diagnostics.into_sorted() })
         }
-        (Some((Language::Hddl, _)), _) => hddl::load(sources, file, problem.map(|text| text.file)),
-        _ => load_htn(sources, domain, separate, problem.is_some()),
+        _ => Err(files.diagnostics.into_sorted()),
     }
 }
 
@@ -84,59 +87,73 @@ fn language(sources: &Sources, text: Span) -> Option<(Language, Span)> {
     })
 }
 
-fn load_htn(
-    sources: &Sources,
-    domain_text: Span,
-    problem_text: Option<Span>,
-    needs_problem: bool,
-) -> Result<Program, Vec<Diagnostic>> {
-    let mut diagnostics = Diagnostics::default();
-    let first = syntax::htn::file(sources, domain_text, &mut diagnostics);
-    let second = problem_text.map(|text| syntax::htn::file(sources, text, &mut diagnostics));
-    let File { domains, problems } = &first;
-    let problem_file = second.as_ref().unwrap_or(&first);
+struct Files<'a> {
+    sources: &'a Sources,
+    domain: Span,
+    problem: Option<Span>,
+    /// The problem's text, unless it is the domain's.
+    separate: Option<Span>,
+    diagnostics: Diagnostics,
+}
 
-    // After a syntax error, a definition that seems to be missing may only be broken.
-    let broken = diagnostics.has_errors();
-    let Some(domain) = domains.first() else {
-        let error = match (problems.first(), problem_file.domains.first()) {
-            (Some(problem), Some(domain)) => {
-                Diagnostic::error(Error::Swapped).at(problem.name, "a problem").at(domain.name, "a domain")
+/// The names of the definitions in one text.
+struct Defined {
+    domains: Vec<Span>,
+    problems: Vec<Span>,
+}
+
+impl Files<'_> {
+    fn htn(&mut self) -> Option<(Model, Terms)> {
+        let mut parse = |text| syntax::htn::file(self.sources, text, &mut self.diagnostics);
+        let (first, second) = (parse(self.domain), self.separate.map(parse));
+        let second = second.as_ref().unwrap_or(&first);
+        let defined = [&first, second].map(|file| Defined {
+            domains: file.domains.iter().map(|domain| domain.name).collect(),
+            problems: file.problems.iter().map(|problem| problem.name).collect(),
+        });
+        self.check_definitions(defined, "(defproblem NAME DOMAIN (FACT ...) (TASK ...))");
+        Some(htn::lower(self.sources, first.domains.first()?, second.problems.first(), &mut self.diagnostics))
+    }
+
+    fn hddl(&mut self) -> Option<(Model, Terms)> {
+        let mut parse = |text| syntax::hddl::file(self.sources, text, &mut self.diagnostics);
+        let (first, second) = (parse(self.domain), self.separate.map(parse));
+        let second = second.as_ref().unwrap_or(&first);
+        let defined = [&first, second].map(|file| Defined {
+            domains: file.domains.iter().map(|domain| domain.name.span).collect(),
+            problems: file.problems.iter().map(|problem| problem.name.span).collect(),
+        });
+        self.check_definitions(defined, "(define (problem NAME) (:domain NAME) SECTION ...)");
+        Some(hddl::lower(first.domains.first()?, second.problems.first(), &mut self.diagnostics))
+    }
+
+    /// Reports a definition that is missing, misplaced or one too many.
+    fn check_definitions(&mut self, [first, second]: [Defined; 2], problem_form: &str) {
+        let name = |text: Span| self.sources.name(text.file);
+        let missing = match (first.domains.first(), first.problems.first(), second.domains.first()) {
+            (None, Some(&problem), Some(&domain)) => {
+                Some(Diagnostic::error(Error::Swapped).at(problem, "a problem").at(domain, "a domain"))
             }
-            _ if broken => return Err(diagnostics.into_sorted()),
-            (problem, _) => {
-                let error = Diagnostic::error(Error::NoDomain(sources.name(domain_text.file)));
-                match problem {
-                    Some(problem) => error.at(problem.name, "a problem").help("give its domain's file first"),
-                    None => error.help(
-                        "a domain is (defdomain NAME (ITEM ...)), or in HDDL (define (domain NAME) ...)",
-                    ),
-                }
+            // After a syntax error, a definition that seems to be missing may only be broken.
+            _ if self.diagnostics.has_errors() => None,
+            (None, Some(&problem), None) => {
+                let error = Diagnostic::error(Error::NoDomain(name(self.domain)));
+                Some(error.at(problem, "a problem").help("give its domain's file first"))
             }
+            (None, None, _) => Some(
+                Diagnostic::error(Error::NoDomain(name(self.domain)))
+                    .help("a domain is (defdomain NAME (ITEM ...)), or in HDDL (define (domain NAME) ...)"),
+            ),
+            _ => self.problem.filter(|_| second.problems.is_empty()).map(|text| {
+                Diagnostic::error(Error::NoProblem(name(text))).help(format!("a problem is {problem_form}"))
+            }),
         };
-        diagnostics.push(error);
-        return Err(diagnostics.into_sorted());
-    };
-    let problem = problem_file.problems.first();
-    if needs_problem && problem.is_none() && !broken {
-        let error =
-            Diagnostic::error(Error::NoProblem(sources.name(problem_text.unwrap_or(domain_text).file)));
-        diagnostics.push(error.help("a problem is (defproblem NAME DOMAIN (FACT ...) (TASK ...))"));
+        missing.into_iter().for_each(|error| self.diagnostics.push(error));
+        for (kind, names) in [("domain", first.domains), ("problem", second.problems)] {
+            if let Some(&extra) = names.get(1) {
+                self.diagnostics
+                    .push(Diagnostic::warning(Error::Several(kind)).at(extra, "this one is ignored"));
+            }
+        }
     }
-    if let Some(extra) = domains.get(1) {
-        diagnostics.push(Diagnostic::warning(Error::Several("domain")).at(extra.name, "this one is ignored"));
-    }
-    if let Some(extra) = problem_file.problems.get(1) {
-        diagnostics
-            .push(Diagnostic::warning(Error::Several("problem")).at(extra.name, "this one is ignored"));
-    }
-
-    let (mut model, mut terms) = htn::lower(sources, domain, problem, &mut diagnostics);
-    if diagnostics.has_errors() {
-        return Err(diagnostics.into_sorted());
-    }
-    // The syntax trees go first, since indexing a large network takes memory of its own.
-    drop((first, second));
-    model.finish(&mut terms);
-    Ok(Program { model, terms, warnings: diagnostics.into_sorted() })
 }

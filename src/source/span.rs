@@ -20,6 +20,11 @@ impl Span {
         (self.end - self.start) as usize
     }
 
+    /// The closing parenthesis, if the span is a list.
+    pub fn last_byte(self) -> Self {
+        Self { start: self.end - 1, ..self }
+    }
+
     /// From the start of this span to the end of a later one.
     pub fn to(self, last: Self) -> Self {
         Self { end: last.end, ..self }

@@ -11,3 +11,9 @@ pub(crate) const NODES: usize = 1 << 22;
 
 /// What an item or a branch counts for among the [`NODES`], as it takes that much more memory.
 pub(crate) const ITEM_NODES: usize = 16;
+
+/// How many words and lists an HDDL file may hold, its plain facts and its initial network aside.
+pub(crate) const HDDL_ELEMENTS: usize = 1 << 21;
+
+/// How many words and lists the subtasks and the ordering of an HDDL problem may hold.
+pub(crate) const HDDL_NETWORK: usize = 5 << 20;

@@ -120,11 +120,43 @@ impl Output {
         self
     }
 
+    /// The first line of each diagnostic.
+    pub fn messages(&self) -> Vec<&str> {
+        let lines = self.stderr.lines().map(str::trim);
+        lines.filter(|line| line.starts_with("error:") || line.starts_with("warning:")).collect()
+    }
+
     /// Asserts the lines of standard output, given here on one line with spaces between them.
     #[track_caller]
     pub fn actions(self, expected: &str) -> Self {
         assert_eq!(self.stdout.lines().collect::<Vec<_>>().join(" "), expected, "{self}");
         self
+    }
+}
+
+/// Asserts that `check` found this error and nothing else.
+#[track_caller]
+pub fn only_error(output: Output, message: &str) {
+    assert_eq!(output.messages(), [format!("error: {message}")], "{output}");
+    output.status(2).stdout("1 error, 0 warnings\n");
+}
+
+/// Asserts that `read` accepts or refuses, and does nothing worse with, seeded variations of `text`
+/// in which words change places or give way to `pieces`.
+pub fn damaged(text: &str, pieces: &[&str], read: impl Fn(&str) -> Output) {
+    let words: Vec<_> = text.split_inclusive([' ', '(', ')', ',', ':']).collect();
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..200 {
+        let mut damaged = words.clone();
+        for _ in 0..random.usize(1..4) {
+            let (at, other) = (random.usize(..words.len()), random.usize(..words.len()));
+            match random.bool() {
+                true => damaged.swap(at, other),
+                false => damaged[at] = pieces[random.usize(..pieces.len())],
+            }
+        }
+        let output = read(&damaged.concat());
+        assert!(matches!(output.status, Some(0 | 2)), "{}\n{output}", damaged.concat());
     }
 }
 

@@ -39,7 +39,7 @@ impl<'a> Lowering<'a> {
             self.conjoin(formula, &mut precondition, &variables);
         }
         self.enumerate(slots, &mut precondition, span);
-        if let Some(effect) = &action.effect {
+        if let Some((effect, _)) = &action.effect {
             self.effect(effect, &mut effects, &mut variables);
         }
         effects.lookups.iter().for_each(|&lookup| precondition.push(lookup));

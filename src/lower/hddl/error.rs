@@ -1,10 +1,6 @@
 /// What can be wrong with HDDL that parses.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Fault<'a> {
-    #[error("the files are swapped: the domain comes first, then the problem")]
-    Swapped,
-    #[error("expected a {wanted}, but this file holds a {found}")]
-    WrongFile { wanted: &'static str, found: &'static str },
     #[error("the problem is for the domain `{wanted}`, not `{given}`")]
     OtherDomain { wanted: &'a str, given: &'a str },
     #[error("{0} are not supported")]
@@ -52,6 +48,8 @@ pub(super) enum Name {
     Function,
     #[error("task")]
     Task,
+    #[error("method")]
+    Method,
     #[error("variable")]
     Variable,
     #[error("label")]
@@ -70,7 +68,7 @@ pub(super) fn feature(keyword: &str) -> Option<&'static str> {
         ":constraints" => "trajectory constraints",
         ":tihtn" | ":htnti" => "networks with task insertion",
         ":causal-links" | ":causallinks" => "causal links",
-        ":effect" => "effects of methods",
+
         ":utility" | ":bound" => "utilities and cost bounds",
         _ => return None,
     })

@@ -21,50 +21,38 @@ use self::error::{Fault, Name};
 use self::names::Lowering;
 use self::report::Report;
 use self::types::Types;
-use super::Program;
-use crate::model::{Language, Model, TaskKind, Terms, same_name};
-use crate::source::{Diagnostic, FileId, Sources};
-use crate::syntax::hddl::ast::{Domain, File, Problem};
-use crate::syntax::hddl::parse;
+use crate::model::{Language, Model, TaskKind, Terms, fold, same_name};
+use crate::source::{Diagnostic, Diagnostics};
+use crate::syntax::hddl::ast::{ConditionKind, Definition, Domain, Effect, Problem};
 
-pub(crate) fn load(
-    sources: &Sources,
-    domain: FileId,
-    problem: Option<FileId>,
-) -> Result<Program, Vec<Diagnostic>> {
-    let files = (parse(sources, domain), problem.map(|problem| parse(sources, problem)).transpose());
-    let misplaced = |wanted, found, span| {
-        Err(vec![Diagnostic::error(Fault::WrongFile { wanted, found }).at(span, format!("a {found}"))])
-    };
-    match files {
-        (Ok(File::Domain(domain)), Ok(None)) => lower(&domain, None),
-        (Ok(File::Domain(domain)), Ok(Some(File::Problem(problem)))) => lower(&domain, Some(&problem)),
-        (Ok(File::Problem(problem)), Ok(Some(File::Domain(_)))) => {
-            Err(vec![Diagnostic::error(Fault::Swapped).at(problem.name.span, "a problem")])
-        }
-        (Ok(File::Problem(problem)), Ok(_)) => misplaced("domain", "problem", problem.name.span),
-        (Ok(_), Ok(Some(File::Domain(second)))) => misplaced("problem", "domain", second.name.span),
-        (domain, problem) => Err(domain.err().into_iter().chain(problem.err()).collect()),
-    }
-}
-
-fn lower<'a>(domain: &Domain<'a>, problem: Option<&Problem<'a>>) -> Result<Program, Vec<Diagnostic>> {
+/// The model is unfinished, and of use only if no error was reported.
+pub(super) fn lower<'a>(
+    domain: &Domain<'a>,
+    problem: Option<&Problem<'a>>,
+    diagnostics: &mut Diagnostics,
+) -> (Model, Terms) {
     let mut lowering = Lowering {
         model: Model::new(Language::Hddl, domain.name.text.to_owned()),
         terms: Terms::default(),
         types: Types::new(&domain.types),
-        report: Report::default(),
+        report: Report {
+            diagnostics: std::mem::take(diagnostics),
+            unread: domain.gaps.names.iter().map(|name| fold(name.text).into_owned()).collect(),
+        },
         relations: FxHashMap::default(),
         signatures: Vec::new(),
     };
-    for objects in [&domain.constants].into_iter().chain(problem.map(|problem| &problem.objects)) {
-        lowering.types.add_objects(objects, &mut lowering.terms, &mut lowering.report);
+    let gaps = || [&domain.gaps].into_iter().chain(problem.map(|problem| &problem.gaps));
+    gaps().flat_map(|gaps| &gaps.others).for_each(|&keyword| lowering.report.other(keyword));
+    // With declarations missing, every use of a name would be an error too.
+    if !gaps().any(|gaps| gaps.declarations) {
+        for objects in [&domain.constants].into_iter().chain(problem.map(|problem| &problem.objects)) {
+            lowering.types.add_objects(objects, &mut lowering.terms, &mut lowering.report);
+        }
+        lowering.domain(domain);
+        problem.into_iter().for_each(|problem| lowering.problem(problem));
     }
-    lowering.domain(domain);
-    if let Some(problem) = problem {
-        lowering.problem(problem);
-    }
-    let Lowering { mut model, mut terms, report: Report { mut diagnostics }, .. } = lowering;
+    *diagnostics = lowering.report.diagnostics;
 
     // Published problems often name their domain loosely, so this alone is no reason to refuse one.
     if let Some(wanted) = problem.and_then(|problem| problem.domain)
@@ -75,20 +63,21 @@ fn lower<'a>(domain: &Domain<'a>, problem: Option<&Problem<'a>>) -> Result<Progr
         diagnostics
             .push(report(fault).at(wanted.span, "named here").at(domain.name.span, "the domain given"));
     }
-    if diagnostics.has_errors() {
-        return Err(diagnostics.into_sorted());
-    }
-    model.finish(&mut terms);
-    Ok(Program { model, terms, warnings: diagnostics.into_sorted() })
+    (lowering.model, lowering.terms)
 }
 
 impl<'a> Lowering<'a> {
     fn domain(&mut self, domain: &Domain<'a>) {
-        domain.others.iter().for_each(|&keyword| self.report.other(keyword));
         domain.predicates.iter().for_each(|predicate| self.declare_relation(Name::Predicate, predicate));
         domain.functions.iter().for_each(|function| self.declare_relation(Name::Function, function));
         for task in &domain.tasks {
             self.check_parts(task);
+            self.refuse_effect(task, "effects of compound tasks");
+            if let Some(condition) = &task.precondition
+                && !matches!(&condition.kind, ConditionKind::All(parts) if parts.is_empty())
+            {
+                self.report.error(Fault::Unsupported("preconditions of compound tasks"), condition.span);
+            }
             self.declare_task(task, TaskKind::Compound);
         }
         let has_costs = domain.functions.iter().any(|function| same_name(function.name.text, "total-cost"));
@@ -98,14 +87,31 @@ impl<'a> Lowering<'a> {
                 self.action(task, action, if has_costs { 0.0 } else { 1.0 });
             }
         }
-        // A refused section may be what defines the actions, and then every use would be an error too.
-        if domain.others.is_empty() {
-            domain.methods.iter().for_each(|method| self.method(method));
+        let mut names = FxHashMap::default();
+        for method in &domain.methods {
+            if let Some(first) = names.insert(fold(method.name.text), method.name.span) {
+                let warning = Diagnostic::warning(Fault::Duplicate(Name::Method, method.name.text));
+                self.report.push(warning.at(method.name.span, "again here").at(first, "first here"));
+            }
+            self.refuse_effect(method, "effects of methods");
+            self.method(method);
         }
-        for (_, task) in
-            self.model.tasks.iter().filter(|(_, task)| task.is_compound() && task.bodies.is_empty())
+        // After an error, a method that seems to be missing may only be broken.
+        if !self.report.diagnostics.has_errors() {
+            for (_, task) in
+                self.model.tasks.iter().filter(|(_, task)| task.is_compound() && task.bodies.is_empty())
+            {
+                self.report
+                    .push(Diagnostic::warning(Fault::NoMethod(&task.name)).at(task.span, "declared here"));
+            }
+        }
+    }
+
+    fn refuse_effect(&mut self, definition: &Definition, feature: &'static str) {
+        if let Some((effect, keyword)) = &definition.effect
+            && !matches!(effect, Effect::All(parts) if parts.is_empty())
         {
-            self.report.push(Diagnostic::warning(Fault::NoMethod(&task.name)).at(task.span, "declared here"));
+            self.report.error(Fault::Unsupported(feature), *keyword);
         }
     }
 }

@@ -73,7 +73,10 @@ impl<'a> Lowering<'a> {
         let sorts = self.typed(parameters).iter().map(|parameter| parameter.sort).collect();
         let relation = Relation { name: *name, symbol, sorts };
         if let Some(first) = self.relations.insert((kind, fold(name.text)), relation) {
-            self.report.duplicate(kind, *name, first.name.span);
+            // Saying the same thing twice does no harm.
+            if first.sorts != self.relations[&(kind, fold(name.text))].sorts {
+                self.report.duplicate(kind, *name, first.name.span);
+            }
         }
     }
 

@@ -13,12 +13,12 @@ use crate::syntax::hddl::ast::{Initial, Problem};
 impl<'a> Lowering<'a> {
     pub fn problem(&mut self, problem: &Problem<'a>) {
         problem.name.text.clone_into(&mut self.model.problem.name);
-        problem.others.iter().for_each(|&keyword| self.report.other(keyword));
+
         for item in &problem.init {
             self.initial(item);
         }
         match &problem.networks[..] {
-            [] if problem.others.is_empty() => self.report.push(
+            [] if !problem.gaps.network => self.report.push(
                 Diagnostic::error(Fault::NoNetwork).at(problem.name.span, "in this problem").help(
                     "a goal alone is classical planning; give the tasks to do as `(:htn :subtasks ...)`",
                 ),

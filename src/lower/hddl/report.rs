@@ -1,5 +1,7 @@
 //! Collects diagnostics, so that one pass finds them all.
 
+use rustc_hash::FxHashSet;
+
 use super::error::{Fault, Name, feature};
 use crate::lower::{limits, suggest};
 use crate::model::fold;
@@ -28,9 +30,10 @@ const KEYWORDS: [&str; 19] = [
     ":goal",
 ];
 
-#[derive(Default)]
 pub(super) struct Report {
     pub diagnostics: Diagnostics,
+    /// The folded names of the tasks whose declarations could not be read.
+    pub unread: FxHashSet<String>,
 }
 
 impl Report {
@@ -43,7 +46,8 @@ impl Report {
     }
 
     pub fn unknown<'c>(&mut self, name: Name, word: Word, known: impl IntoIterator<Item = &'c str>) {
-        if !self.diagnostics.is_full() {
+        let is_unread = name == Name::Task && self.unread.contains(&*fold(word.text));
+        if !is_unread && !self.diagnostics.is_full() {
             let mut diagnostic =
                 Diagnostic::error(Fault::Unknown(name, word.text)).at(word.span, "not declared");
             if self.diagnostics.error_count() < limits::SUGGESTIONS {

@@ -14,7 +14,10 @@ impl Lowering<'_> {
                 [left, right] if self.text(atom.name) == "=" => {
                     Condition::Equal(self.expr(left), self.expr(right))
                 }
-                _ => Condition::Atom(self.atom(atom)),
+                _ => {
+                    self.refuse_shop2_form(atom);
+                    Condition::Atom(self.atom(atom))
+                }
             },
             ConditionKind::Variable => Condition::Indirect(Expr::Variable(self.slot(span))),
             ConditionKind::Test(term) => Condition::Test(self.expr(term)),
@@ -28,6 +31,10 @@ impl Lowering<'_> {
             ConditionKind::Forall(parts) => {
                 let counterexample = [self.condition(&parts[0]), self.negation(&parts[1])];
                 Condition::Not(self.model.all(counterexample, span))
+            }
+            ConditionKind::Exists(parts) => {
+                let witness = self.conjunction(parts, span);
+                Condition::Not(self.model.add_condition(Condition::Not(witness), span))
             }
             ConditionKind::Assign(variable, value) => {
                 Condition::Equal(Expr::Variable(self.slot(*variable)), self.evaluated(value, false))
@@ -47,6 +54,16 @@ impl Lowering<'_> {
             [only] => only,
             _ if self.spend_copies(nested, span).is_none() => ConditionId::TRUE,
             _ => self.model.all(parts, span),
+        }
+    }
+
+    /// These would be predicates that never hold. JSHOP2 may use their names, but with plain arguments.
+    fn refuse_shop2_form(&mut self, atom: &ast::Atom) {
+        let name = self.text(atom.name);
+        if ["setof", "bagof", "enforce", "assign*"].iter().any(|form| form.eq_ignore_ascii_case(name))
+            && atom.args.iter().take(2).any(|arg| matches!(arg.kind, ast::TermKind::List(..)))
+        {
+            self.report(Error::Shop2Form(name), atom.name, "here");
         }
     }
 

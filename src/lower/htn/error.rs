@@ -10,6 +10,8 @@ pub(super) enum Error<'a> {
     Equality(&'static str),
     #[error("unknown function `{0}`")]
     UnknownFunction(&'a str),
+    #[error("SHOP2's `{0}` is not supported")]
+    Shop2Form(&'a str),
     #[error("unknown comparator `{0}`")]
     UnknownComparator(&'a str),
     #[error("`{name}` takes {wanted}, not {given}")]

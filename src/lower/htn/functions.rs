@@ -40,3 +40,16 @@ pub(super) fn function(name: &str) -> Option<Function> {
     let name = name.trim_start_matches("#'");
     FUNCTIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, function)| function)
 }
+
+/// Lisp's functions of one number that are a built-in function with a fixed second argument.
+pub(super) fn shorthand(name: &str) -> Option<(Function, f64)> {
+    Some(match name.trim_start_matches("#'").to_ascii_lowercase().as_str() {
+        "1+" => (Function::Add, 1.0),
+        "1-" => (Function::Subtract, 1.0),
+        "float" => (Function::Add, 0.0),
+        "zerop" => (Function::Equal, 0.0),
+        "plusp" => (Function::Greater, 0.0),
+        "minusp" => (Function::Less, 0.0),
+        _ => return None,
+    })
+}

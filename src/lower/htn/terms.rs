@@ -1,5 +1,5 @@
 use super::error::Error;
-use super::functions::{FUNCTIONS, function};
+use super::functions::{FUNCTIONS, function, shorthand};
 use super::lowering::Lowering;
 use crate::lower::suggest;
 use crate::model::{Atom, Call, Condition, ConditionId, Expr, Term};
@@ -38,7 +38,8 @@ impl Lowering<'_> {
         if let TermKind::List(items, None) = &term.kind
             && let Some((head @ ast::Term { kind: TermKind::Name, .. }, args)) = items.split_first()
             && let name = self.text(head.span)
-            && (surely_code || !name.starts_with(char::is_alphabetic) && function(name).is_some())
+            && let is_known = (function(name).is_some() || shorthand(name).is_some())
+            && (surely_code || is_known && !name.starts_with(char::is_alphabetic))
         {
             let args = args.iter().map(|arg| self.evaluated(arg, true)).collect();
             return self.call(head.span, args, term.span);
@@ -58,8 +59,16 @@ impl Lowering<'_> {
         }))
     }
 
-    fn call(&mut self, word: Span, args: Vec<Expr>, span: Span) -> Expr {
+    fn call(&mut self, word: Span, mut args: Vec<Expr>, span: Span) -> Expr {
         let name = self.text(word);
+        if let Some((function, second)) = shorthand(name) {
+            if args.len() != 1 {
+                let error = Error::FunctionArity { name, wanted: "1 argument", given: args.len() };
+                self.report(error, span, "in this call");
+            }
+            args.push(Expr::Constant(Term::number(second)));
+            return Expr::Call(Box::new(Call { function, args, span }));
+        }
         let Some(function) = function(name) else {
             let help = match suggest(name, FUNCTIONS.iter().map(|(name, _)| name)) {
                 Some(known) => format!("did you mean `{known}`?"),

@@ -54,7 +54,7 @@ fn help(predicate: Predicate, given: &[Predicate], terms: &Terms) -> Option<Stri
         "<" | "<=" | ">" | ">=" | "!=" | "/=" | "member" => {
             Some(format!("to compare, write `(call {name} ...)`"))
         }
-        "setof" | "bagof" | "enforce" | "assign*" => Some(format!("SHOP2's `{name}` is not supported")),
+
         _ => suggest(name, given.iter().map(|other| terms.spelling(other.name)))
             .map(|name| format!("did you mean `{name}`?")),
     }

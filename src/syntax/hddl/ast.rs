@@ -3,13 +3,27 @@
 use super::{Atom, Facts, Word, Words};
 use crate::source::Span;
 
-#[derive(Debug)]
-pub(crate) enum File<'a> {
-    Domain(Box<Domain<'a>>),
-    Problem(Box<Problem<'a>>),
+/// Only the first two definitions of each kind are kept: one to use, and one to warn about.
+#[derive(Debug, Default)]
+pub(crate) struct File<'a> {
+    pub domains: Vec<Domain<'a>>,
+    pub problems: Vec<Problem<'a>>,
 }
 
-#[derive(Debug)]
+/// What is missing from a definition because it could not be read.
+#[derive(Debug, Default)]
+pub(crate) struct Gaps<'a> {
+    /// The keywords of sections that are not part of the language.
+    pub others: Vec<Word<'a>>,
+    /// The tasks, actions and methods that were left out, whose uses are then no further error.
+    pub names: Vec<Word<'a>>,
+    /// A section that may declare any name was left out.
+    pub declarations: bool,
+    /// The initial network was left out.
+    pub network: bool,
+}
+
+#[derive(Debug, Default)]
 pub(crate) struct Domain<'a> {
     pub name: Word<'a>,
     pub types: Vec<Typed<'a>>,
@@ -19,11 +33,10 @@ pub(crate) struct Domain<'a> {
     pub tasks: Vec<Definition<'a>>,
     pub actions: Vec<Definition<'a>>,
     pub methods: Vec<Definition<'a>>,
-    /// Sections that are not part of the language.
-    pub others: Vec<Word<'a>>,
+    pub gaps: Gaps<'a>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Problem<'a> {
     pub name: Word<'a>,
     pub domain: Option<Word<'a>>,
@@ -31,7 +44,7 @@ pub(crate) struct Problem<'a> {
     pub networks: Vec<Definition<'a>>,
     pub init: Vec<Initial<'a>>,
     pub goals: Vec<Condition<'a>>,
-    pub others: Vec<Word<'a>>,
+    pub gaps: Gaps<'a>,
 }
 
 /// `a b c - kind`.
@@ -49,13 +62,14 @@ pub(crate) struct Signature<'a> {
 }
 
 /// A task, an action, a method or the initial network. The grammar says which parts each may have.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Definition<'a> {
     pub name: Word<'a>,
     pub parameters: Vec<Typed<'a>>,
     pub head: Option<Atom<'a>>,
     pub precondition: Option<Condition<'a>>,
-    pub effect: Option<Effect<'a>>,
+    /// With its keyword.
+    pub effect: Option<(Effect<'a>, Span)>,
     pub subtasks: Vec<Subtask<'a>>,
     /// The subtasks are a sequence.
     pub ordered: bool,

@@ -1,46 +1,81 @@
 //! Keeps the parser's stack and memory within bounds.
 
-use crate::source::{Diagnostic, FileId, Sources};
+use super::parser::Rule;
+use crate::source::{Diagnostic, Diagnostics, Sources, Span};
+use crate::syntax::limits::{HDDL_ELEMENTS, HDDL_NETWORK};
 use crate::syntax::scan::{Token, Tokens};
-
-/// How many words and lists a file may hold, its facts aside. pest holds all of its tokens at once.
-const ELEMENTS: usize = 1 << 21;
 
 #[derive(Debug, thiserror::Error)]
 enum Error {
     #[error("HDDL has no strings and no block comments")]
     Lisp,
-    #[error("more than {ELEMENTS} words and lists outside the initial state")]
+    #[error("the file holds more than {HDDL_ELEMENTS} words and lists, its facts and initial tasks aside")]
     TooLarge,
+    #[error("the initial network holds more than {HDDL_NETWORK} words and lists")]
+    NetworkTooLarge,
 }
 
 /// The check of nesting skips strings and block comments, so the grammar must never see one.
-pub(super) fn check(sources: &Sources, file: FileId) -> Result<(), Diagnostic> {
-    let text = sources.text(file);
-    if text.len() <= ELEMENTS && !text.contains('"') && !text.contains('#') {
+pub(super) fn refuse_lisp(sources: &Sources, text: Span) -> Result<(), Diagnostic> {
+    let snippet = sources.snippet(text);
+    if !snippet.contains('"') && !snippet.contains('#') {
         return Ok(());
     }
-    let (mut depth, mut in_init, mut elements) = (0usize, false, 0);
-    for (token, span) in Tokens::new(sources, sources.whole(file)) {
-        match token {
-            Token::Open => {
-                depth += 1;
-                elements += if in_init { 2 * usize::from(depth > 3) } else { 1 };
-            }
-            Token::Close => {
-                depth = depth.saturating_sub(1);
-                in_init &= depth >= 2;
-            }
-            Token::Word if in_init => {}
-            Token::Word => {
-                in_init = depth == 2 && sources.snippet(span).eq_ignore_ascii_case(":init");
-                elements += 1;
-            }
-            _ => return Err(Diagnostic::error(Error::Lisp).at(span, "here")),
+    let mut tokens = Tokens::new(sources, text);
+    match tokens.find(|(token, _)| !matches!(token, Token::Open | Token::Close | Token::Word)) {
+        Some((_, span)) => Err(Diagnostic::error(Error::Lisp).at(span, "here")),
+        None => Ok(()),
+    }
+}
+
+/// The words and lists that a text has used of its limits.
+pub(super) struct Budget {
+    /// A text with fewer bytes than the limits cannot pass them.
+    is_counted: bool,
+    elements: usize,
+    network: usize,
+}
+
+impl Budget {
+    pub fn new(text: Span) -> Self {
+        Self { is_counted: text.len() > HDDL_ELEMENTS, elements: 0, network: 0 }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.elements > HDDL_ELEMENTS || self.network > HDDL_NETWORK
+    }
+
+    /// Counts a form that is about to be parsed as `rule`. Reports the one that passes a limit.
+    pub fn admits(
+        &mut self,
+        sources: &Sources,
+        form: Span,
+        rule: Rule,
+        diagnostics: &mut Diagnostics,
+    ) -> bool {
+        if !self.is_counted || self.is_spent() {
+            return !self.is_spent();
         }
-        if elements > ELEMENTS {
-            return Err(Diagnostic::error(Error::TooLarge).at(span, "the limit is reached here"));
+        let count = Tokens::new(sources, form).filter(|&(token, _)| token != Token::Close).count();
+        // pest holds all the tokens of one form at once, so a huge item gets the stricter limit.
+        if !matches!(rule, Rule::task_list | Rule::order_list) || count > HDDL_ELEMENTS {
+            return self.spend(count, form, diagnostics);
+        }
+        self.network += count;
+        self.check(Error::NetworkTooLarge, form, diagnostics)
+    }
+
+    pub fn spend(&mut self, elements: usize, form: Span, diagnostics: &mut Diagnostics) -> bool {
+        !self.is_spent() && {
+            self.elements += elements;
+            self.check(Error::TooLarge, form, diagnostics)
         }
     }
-    Ok(())
+
+    fn check(&self, error: Error, form: Span, diagnostics: &mut Diagnostics) -> bool {
+        if self.is_spent() {
+            diagnostics.push(Diagnostic::error(error).at(form, "the limit is passed here"));
+        }
+        !self.is_spent()
+    }
 }

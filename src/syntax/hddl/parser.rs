@@ -1,36 +1,21 @@
 //! From pest's tokens to the AST.
 
-use std::collections::hash_map::Entry;
-
 use pest::Parser;
 use pest::iterators::{Pair, Pairs};
-use rustc_hash::FxHashMap;
 
 use super::ast::{
-    Condition, ConditionKind, Cost, Definition, Domain, Effect, File, Initial, Order, Problem, Signature,
-    Subtask, Typed,
+    Condition, ConditionKind, Cost, Definition, Domain, Effect, Initial, Order, Problem, Signature, Subtask,
+    Typed,
 };
-use super::{Atom, Facts, Word, Words, bounds, error};
-use crate::source::{Diagnostic, FileId, Sources, Span};
-use crate::syntax::unexpected;
+use super::bounds::Budget;
+use super::{Atom, Facts, Word, Words, error};
+use crate::source::{Diagnostics, Sources, Span};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/hddl.pest"]
-struct Grammar;
+pub(super) struct Grammar;
 
 type Token<'a> = Pair<'a, Rule>;
-
-/// The text's nesting must have been checked: the parser and the AST recurse on it.
-pub(crate) fn parse(sources: &Sources, file: FileId) -> Result<File<'_>, Diagnostic> {
-    bounds::check(sources, file)?;
-    let mut tokens = Grammar::parse(Rule::file, sources.text(file))
-        .map_err(|failure| unexpected(sources, sources.whole(file), &failure, error::phrase))?;
-    let (reader, top) = (Reader(file), next(&mut tokens));
-    Ok(match top.as_rule() {
-        Rule::domain => File::Domain(Box::new(reader.domain(top))),
-        _ => File::Problem(Box::new(reader.problem(top))),
-    })
-}
 
 fn next<'a>(tokens: &mut Pairs<'a, Rule>) -> Token<'a> {
     tokens.next().expect("the grammar puts a token here")
@@ -44,80 +29,68 @@ fn children(token: Token<'_>, rule: Rule) -> impl Iterator<Item = Token<'_>> {
     token.into_inner().filter(move |child| child.as_rule() == rule)
 }
 
-struct Reader(FileId);
+/// Parses the forms of a balanced text one at a time.
+pub(super) struct Reader<'a, 'd> {
+    pub sources: &'a Sources,
+    pub diagnostics: &'d mut Diagnostics,
+    pub budget: Budget,
+    /// The form being parsed, from whose start pest counts.
+    pub form: Span,
+}
 
-impl Reader {
-    fn span(&self, token: &Token) -> Span {
-        Span::new(self.0, token.as_span().start(), token.as_span().end())
+impl<'a> Reader<'a, '_> {
+    /// Parses `form` as `rule`, or reports why it cannot.
+    pub fn parse(&mut self, rule: Rule, form: Span) -> Option<Pairs<'a, Rule>> {
+        if self.diagnostics.is_full() || !self.budget.admits(self.sources, form, rule, self.diagnostics) {
+            return None;
+        }
+        self.form = form;
+        let parsed = Grammar::parse(rule, self.sources.snippet(form));
+        parsed
+            .map_err(|failure| self.diagnostics.push(error::explain(self.sources, form, rule, &failure)))
+            .ok()
     }
 
-    fn word<'a>(&self, token: Token<'a>) -> Word<'a> {
+    fn span(&self, token: &Token) -> Span {
+        let (base, span) = (self.form.start as usize, token.as_span());
+        Span::new(self.form.file, base + span.start(), base + span.end())
+    }
+
+    fn word(&self, token: Token<'a>) -> Word<'a> {
         Word { text: token.as_str(), span: self.span(&token) }
     }
 
-    fn atom<'a>(&self, token: Token<'a>) -> Atom<'a> {
+    fn atom(&self, token: Token<'a>) -> Atom<'a> {
         Atom(self.word(token))
     }
 
-    fn domain<'a>(&self, token: Token<'a>) -> Domain<'a> {
-        let mut sections = token.into_inner();
-        sections.next();
-        let mut domain = Domain {
-            name: self.word(next(&mut sections)),
-            types: Vec::new(),
-            constants: Vec::new(),
-            predicates: Vec::new(),
-            functions: Vec::new(),
-            tasks: Vec::new(),
-            actions: Vec::new(),
-            methods: Vec::new(),
-            others: Vec::new(),
-        };
-        for section in sections {
-            match section.as_rule() {
-                Rule::types => domain.types.extend(self.typed(section)),
-                Rule::constants => domain.constants.extend(self.typed(section)),
-                Rule::predicates => domain.predicates.extend(self.signatures(section)),
-                Rule::functions => domain.functions.extend(self.signatures(section)),
-                Rule::task => domain.tasks.push(self.definition(section)),
-                Rule::action => domain.actions.push(self.definition(section)),
-                Rule::method => domain.methods.push(self.definition(section)),
-                Rule::other => domain.others.push(self.word(only(section))),
-                _ => {}
-            }
+    pub fn domain_section(&self, section: Token<'a>, domain: &mut Domain<'a>) {
+        match section.as_rule() {
+            Rule::types => domain.types.extend(self.typed(section)),
+            Rule::constants => domain.constants.extend(self.typed(section)),
+            Rule::predicates => domain.predicates.extend(self.signatures(section)),
+            Rule::functions => domain.functions.extend(self.signatures(section)),
+            Rule::task => domain.tasks.push(self.definition(section)),
+            Rule::action => domain.actions.push(self.definition(section)),
+            Rule::method => domain.methods.push(self.definition(section)),
+            Rule::other => domain.gaps.others.push(self.word(only(section))),
+            _ => {}
         }
-        domain
     }
 
-    fn problem<'a>(&self, token: Token<'a>) -> Problem<'a> {
-        let mut sections = token.into_inner();
-        sections.next();
-        let mut problem = Problem {
-            name: self.word(next(&mut sections)),
-            domain: None,
-            objects: Vec::new(),
-            networks: Vec::new(),
-            init: Vec::new(),
-            goals: Vec::new(),
-            others: Vec::new(),
-        };
-        for section in sections {
-            match section.as_rule() {
-                Rule::for_domain => problem.domain = section.into_inner().nth(1).map(|name| self.word(name)),
-                Rule::objects => problem.objects.extend(self.typed(section)),
-                Rule::htn => problem.networks.push(self.definition(section)),
-                Rule::init => problem.init.extend(section.into_inner().map(|item| self.initial(item))),
-                Rule::goal => problem.goals.push(self.condition(only(section))),
-                Rule::other => problem.others.push(self.word(only(section))),
-                _ => {}
-            }
+    pub fn problem_section(&self, section: Token<'a>, problem: &mut Problem<'a>) {
+        match section.as_rule() {
+            Rule::for_domain => problem.domain = section.into_inner().nth(1).map(|name| self.word(name)),
+            Rule::objects => problem.objects.extend(self.typed(section)),
+            Rule::goal => problem.goals.extend(section.into_inner().map(|goal| self.condition(goal))),
+            Rule::other => problem.gaps.others.push(self.word(only(section))),
+            _ => {}
         }
-        problem
     }
 
-    fn initial<'a>(&self, token: Token<'a>) -> Initial<'a> {
+    pub fn initial(&self, token: Token<'a>) -> Initial<'a> {
         match token.as_rule() {
-            Rule::facts => Initial::Facts(Facts(self.word(token))),
+            Rule::atom => Initial::Facts(Facts(self.word(token))),
             Rule::absent => Initial::Absent(self.atom(only(token))),
             Rule::value => {
                 let mut parts = token.into_inner();
@@ -127,101 +100,75 @@ impl Reader {
         }
     }
 
-    fn typed<'a>(&self, list: Token<'a>) -> Vec<Typed<'a>> {
+    fn typed(&self, list: Token<'a>) -> Vec<Typed<'a>> {
         let groups =
             list.into_inner().filter(|t| matches!(t.as_rule(), Rule::typed_names | Rule::typed_variables));
         let read = |group: Token<'a>| {
             let mut parts = group.into_inner();
-            let names = Words(self.word(next(&mut parts)));
-            Typed { names, kind: parts.next().map_or_else(Vec::new, |kind| self.kind(kind)) }
+            // Generators write `- TYPE` with no names before it when a problem has no such objects.
+            let names = Words(self.word(parts.next().filter(|names| names.as_rule() != Rule::kind)?));
+            Some(Typed { names, kind: parts.next().map_or_else(Vec::new, |kind| self.kind(kind)) })
         };
-        groups.map(read).collect()
+        groups.filter_map(read).collect()
     }
 
-    fn kind<'a>(&self, token: Token<'a>) -> Vec<Word<'a>> {
-        children(token, Rule::name).map(|name| self.word(name)).collect()
+    fn kind(&self, token: Token<'a>) -> Vec<Word<'a>> {
+        token.into_inner().map(|name| self.word(name)).collect()
     }
 
-    fn signatures<'a>(&self, section: Token<'a>) -> impl Iterator<Item = Signature<'a>> {
+    fn signatures(&self, section: Token<'a>) -> impl Iterator<Item = Signature<'a>> {
         children(section, Rule::signature)
             .map(|token| Signature { name: self.word(only(token.clone())), parameters: self.typed(token) })
     }
 
-    fn definition<'a>(&self, token: Token<'a>) -> Definition<'a> {
-        let is_named = token.as_rule() != Rule::htn;
+    fn definition(&self, token: Token<'a>) -> Definition<'a> {
         let mut parts = token.into_inner();
-        let keyword = next(&mut parts);
-        let mut definition = Definition {
-            name: self.word(if is_named { next(&mut parts) } else { keyword }),
-            parameters: Vec::new(),
-            head: None,
-            precondition: None,
-            effect: None,
-            subtasks: Vec::new(),
-            ordered: false,
-            orders: Vec::new(),
-            constraints: None,
-            others: Vec::new(),
-            repeats: Vec::new(),
-        };
-        let mut seen = FxHashMap::default();
-        for part in parts {
-            let (rule, whole) = (part.as_rule(), self.word(part.clone()));
-            let keyword = Words(whole).next().unwrap_or(whole);
-            match seen.entry(if rule == Rule::ordered_subtasks { Rule::subtasks } else { rule }) {
-                _ if matches!(rule, Rule::other_part | Rule::method_effect) => {
-                    definition.others.push(keyword)
-                }
-                Entry::Occupied(first) => definition.repeats.push((keyword, *first.get())),
-                Entry::Vacant(entry) => {
-                    entry.insert(keyword.span);
-                    self.part(part, &mut definition);
-                }
-            }
-        }
+        parts.next();
+        let mut definition = Definition { name: self.word(next(&mut parts)), ..Definition::default() };
+        let mut seen = Vec::new();
+        parts.for_each(|part| self.part(part, &mut definition, &mut seen));
         definition
     }
 
-    fn part<'a>(&self, part: Token<'a>, definition: &mut Definition<'a>) {
-        match part.as_rule() {
+    /// `seen` holds the kinds of part that the definition has had, each with its keyword.
+    pub fn part(&self, part: Token<'a>, definition: &mut Definition<'a>, seen: &mut Vec<(Rule, Span)>) {
+        let (rule, whole) = (part.as_rule(), self.word(part.clone()));
+        let keyword = Words(whole).next().unwrap_or(whole);
+        match rule {
+            Rule::other_part => definition.others.push(keyword),
+            _ if is_repeat(rule, keyword, definition, seen) => {}
             Rule::parameters => definition.parameters = self.typed(only(part)),
             Rule::head => definition.head = part.into_inner().nth(1).map(|head| self.atom(head)),
             Rule::precondition => definition.precondition = Some(self.condition(only(part))),
             Rule::constraints => definition.constraints = Some(self.condition(only(part))),
-            Rule::effect => definition.effect = Some(self.effect(only(part))),
-            Rule::ordering => {
-                definition.orders = children(part, Rule::order).map(|order| self.order(order)).collect();
-            }
-            rule => {
-                definition.ordered = rule == Rule::ordered_subtasks;
-                definition.subtasks = part.into_inner().filter_map(|token| self.subtask(token)).collect();
-            }
+            Rule::effect => definition.effect = Some((self.effect(only(part)), keyword.span)),
+            _ => part.into_inner().for_each(|token| self.network_item(token, definition)),
         }
     }
 
-    fn subtask<'a>(&self, token: Token<'a>) -> Option<Subtask<'a>> {
+    pub fn network_item(&self, token: Token<'a>, definition: &mut Definition<'a>) {
         match token.as_rule() {
-            Rule::atom => Some(Subtask { label: None, task: self.atom(token) }),
+            Rule::sequence_word => definition.ordered = true,
+            Rule::atom => definition.subtasks.push(Subtask { label: None, task: self.atom(token) }),
             Rule::labelled => {
                 let mut parts = token.into_inner();
-                Some(Subtask { label: Some(self.word(next(&mut parts))), task: self.atom(next(&mut parts)) })
+                let label = Some(self.word(next(&mut parts)));
+                definition.subtasks.push(Subtask { label, task: self.atom(next(&mut parts)) });
             }
-            _ => None,
+            Rule::order => {
+                let span = self.span(&token);
+                let labels = token.into_inner().map(|label| self.word(label));
+                let links = labels.clone().zip(labels.skip(1));
+                definition.orders.extend(links.map(|(first, then)| Order { first, then, span }));
+            }
+            _ => {}
         }
     }
 
-    fn order<'a>(&self, token: Token<'a>) -> Order<'a> {
-        let span = self.span(&token);
-        let mut labels = token.into_inner();
-        Order { first: self.word(next(&mut labels)), then: self.word(next(&mut labels)), span }
-    }
-
-    fn condition<'a>(&self, token: Token<'a>) -> Condition<'a> {
+    fn condition(&self, token: Token<'a>) -> Condition<'a> {
         let (rule, whole) = (token.as_rule(), self.word(token.clone()));
         let mut parts = token.into_inner();
-        let list = |parts: Pairs<'a, Rule>| {
-            parts.filter(|part| part.as_rule() != Rule::close).map(|part| self.condition(part)).collect()
-        };
+        let list = |parts: Pairs<'a, Rule>| parts.map(|part| self.condition(part)).collect();
         let inner = |parts: &mut Pairs<'a, Rule>| Box::new(self.condition(next(parts)));
         let kind = match rule {
             Rule::atom => ConditionKind::Atom(Atom(whole)),
@@ -242,16 +189,14 @@ impl Reader {
         Condition { kind, span: whole.span }
     }
 
-    fn effect<'a>(&self, token: Token<'a>) -> Effect<'a> {
+    fn effect(&self, token: Token<'a>) -> Effect<'a> {
         let (rule, whole) = (token.as_rule(), self.word(token.clone()));
         let mut parts = token.into_inner();
         let inner = |parts: &mut Pairs<'a, Rule>| Box::new(self.effect(next(parts)));
         match rule {
             Rule::atom => Effect::Add(Atom(whole)),
             Rule::absent => Effect::Delete(self.atom(next(&mut parts))),
-            Rule::changes => Effect::All(
-                parts.filter(|part| part.as_rule() != Rule::close).map(|part| self.effect(part)).collect(),
-            ),
+            Rule::changes => Effect::All(parts.map(|part| self.effect(part)).collect()),
             Rule::for_each => Effect::ForAll(self.typed(next(&mut parts)), inner(&mut parts)),
             Rule::when => Effect::When(self.condition(next(&mut parts)), inner(&mut parts)),
             Rule::cost => match next(&mut parts) {
@@ -263,4 +208,18 @@ impl Reader {
             _ => Effect::Numeric(whole.span),
         }
     }
+}
+
+pub(super) fn is_repeat<'a>(
+    rule: Rule,
+    keyword: Word<'a>,
+    definition: &mut Definition<'a>,
+    seen: &mut Vec<(Rule, Span)>,
+) -> bool {
+    let first = seen.iter().find(|&&(earlier, _)| earlier == rule).map(|&(_, span)| span);
+    match first {
+        Some(first) => definition.repeats.push((keyword, first)),
+        None => seen.push((rule, keyword.span)),
+    }
+    first.is_some()
 }

@@ -3,7 +3,7 @@
 use crate::source::Span;
 
 /// A name, a variable or a keyword, as written.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Word<'a> {
     pub text: &'a str,
     pub span: Span,

@@ -110,6 +110,8 @@ pub(crate) enum ConditionKind {
     Imply(Box<[Condition; 2]>),
     /// As in JSHOP2, the list of variables means nothing: those still unbound are quantified.
     Forall(Box<[Condition; 2]>),
+    /// As for `forall`, the variables still unbound are quantified.
+    Exists(Vec<Condition>),
     Assign(Span, Term),
     First(Vec<Condition>),
     SortBy {

@@ -28,6 +28,10 @@ impl Reader<'_, '_> {
                 parts.optional(Rule::variables);
                 ConditionKind::Forall(self.two_conditions(parts))
             }
+            Rule::existential => {
+                parts.optional(Rule::variables);
+                ConditionKind::Exists(self.conditions(parts))
+            }
             Rule::assignment => {
                 ConditionKind::Assign(self.span(&parts.required()), self.term(parts.required()))
             }

@@ -60,7 +60,7 @@ impl Parts<'_> {
 
     /// The next element, or else the closing parenthesis, for an error to point at.
     fn next_or_close(&mut self) -> Span {
-        self.next().unwrap_or(Span { start: self.list.end - 1, ..self.list })
+        self.next().unwrap_or(self.list.last_byte())
     }
 }
 

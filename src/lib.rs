@@ -1,5 +1,36 @@
-//! An interpreter for HTN acting.
+//! An interpreter for HTN acting: it reduces tasks, executes actions, takes in new tasks and
+//! recovers from failure, one step at a time.
+//!
+//! An [`Agent`] is loaded from a domain and a problem, in the `.htn` language or HDDL. Step it, tell
+//! it what the world does, and watch the [`Event`]s.
+//!
+//! ```
+//! use htn_act::{Agent, Options, Outcome};
+//!
+//! let domain = "(defdomain home (
+//!     (:operator (!boil) () () ((hot-water)))
+//!     (:operator (!pour ?cup) ((hot-water)) ((hot-water)) ((full ?cup)))
+//!     (:operator (!answer-door) () () ())
+//!     (:method (make-tea) ((clean ?cup)) ((!boil) (!pour ?cup)))))";
+//! let problem = "(defproblem morning home ((clean mug)) ((make-tea)))";
+//! let mut agent = Agent::from_text(domain, problem, Options::default())?;
+//!
+//! let mut done = Vec::new();
+//! let mut observe = |event: &htn_act::Event| done.extend(event.action().map(|action| action.to_string()));
+//! agent.step(&mut observe)?; // reduces (make-tea)
+//! agent.step(&mut observe)?; // boils
+//! agent.inject("(!answer-door)")?;
+//!
+//! assert_eq!(agent.run(&mut observe)?, Outcome::Success);
+//! assert_eq!(done, ["(!boil)", "(!answer-door)", "(!pour mug)"]);
+//! assert_eq!(agent.facts(), ["(clean mug)", "(full mug)"]);
+//! # Ok::<(), htn_act::Error>(())
+//! ```
+//!
+//! To have actions do real work, use [`Agent::step_with`].
 
+mod acting;
+mod api;
 mod cli;
 mod engine;
 mod halt;
@@ -11,6 +42,12 @@ mod search;
 mod source;
 mod syntax;
 mod trace;
+mod world;
+
+pub use acting::{OnBlocked, Options};
+pub use api::{Action, Agent, Error, ErrorKind, Event};
+pub use engine::policy::{Schedule, Select};
+pub use trace::Outcome;
 
 /// Runs the `htn-act` command with this process's arguments.
 pub fn command_line() -> std::process::ExitCode {

@@ -2,8 +2,10 @@ use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
 use super::terminal;
+use crate::acting::Stop;
 use crate::logic::Fault;
 use crate::source::{Diagnostic, Sources};
+use crate::trace::Outcome;
 
 /// The exit statuses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +23,28 @@ pub(super) enum Exit {
 impl From<Exit> for ExitCode {
     fn from(exit: Exit) -> Self {
         Self::from(exit as u8)
+    }
+}
+
+impl From<Outcome> for Exit {
+    fn from(outcome: Outcome) -> Self {
+        match outcome {
+            Outcome::Success => Self::Success,
+            Outcome::Blocked | Outcome::Failed | Outcome::GoalUnmet => Self::Failure,
+            Outcome::StepLimit | Outcome::Timeout => Self::Limit,
+            Outcome::Interrupted => Self::Interrupted,
+            Outcome::Error => Self::BadInput,
+        }
+    }
+}
+
+impl From<&Stop> for Exit {
+    fn from(stop: &Stop) -> Self {
+        match stop {
+            Stop::Fault(fault) if fault.is_limit() => Self::Limit,
+            Stop::Fault(_) => Self::BadInput,
+            Stop::World(_) | Stop::Output(_) => Self::World,
+        }
     }
 }
 

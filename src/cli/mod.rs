@@ -3,7 +3,10 @@
 mod check;
 mod exit;
 mod inputs;
+mod output;
 mod plan;
+mod policy;
+mod run;
 mod terminal;
 
 use std::process::ExitCode;
@@ -14,6 +17,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(name = "htn-act", version)]
 enum Command {
+    Run(run::Run),
     Check(check::Check),
     Plan(plan::Plan),
 }
@@ -21,6 +25,7 @@ enum Command {
 pub(crate) fn main() -> ExitCode {
     match Command::parse() {
         Command::Check(check) => check.run().into(),
+        Command::Run(run) => run.run().unwrap_or_else(|exit| exit).into(),
         Command::Plan(plan) => plan.run().into(),
     }
 }

@@ -238,7 +238,7 @@ impl Configuration {
     /// If its task was dropped meanwhile, only the state changes.
     #[inline]
     pub fn complete(&mut self, model: &Model, observed: &[(Change, FactId)]) -> Fallible<()> {
-        self.action.begun = false;
+        (self.action.begun, self.last_finished) = (false, 0);
         self.counts.steps += 1;
         self.counts.actions += u64::from(self.action.operator.is_some());
         self.toggles.clear();

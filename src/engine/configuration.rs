@@ -28,6 +28,7 @@ pub(crate) struct Configuration {
     pub(super) requirements: Requirements,
     pub(super) probe: Probe,
     pub(super) collect_at: usize,
+    pub(super) last_finished: u64,
 }
 
 /// What can be varied in the rules.
@@ -92,6 +93,7 @@ impl Configuration {
             requirements: Requirements::default(),
             probe: Probe::default(),
             collect_at: 0,
+            last_finished: 0,
         };
         for atom in &model.problem.facts {
             let fact = configuration.store.facts.intern(atom.name, &atom.args);
@@ -167,6 +169,12 @@ impl Configuration {
         if self.watched {
             self.notify(Notice::Changed(key()));
         }
+    }
+
+    /// The serial number of the outermost task that finished with the last action; zero if the
+    /// action's task had been dropped.
+    pub fn last_finished(&self) -> u64 {
+        self.last_finished
     }
 
     /// What the last action or command changed in the end: each fact, and whether it now holds.

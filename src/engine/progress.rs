@@ -63,6 +63,7 @@ impl Configuration {
         let (couple, mut position) = self.tree.locate(first);
         let (network, nodes, serial, is_root) =
             (&model.bodies[couple.body].network, couple.nodes, couple.serial, couple.parent.is_none());
+        self.last_finished = serial + u64::from(position);
         self.tree.node_mut(first).state = NodeState::Finished(last_body);
         let counts = self.tree.counts_mut(id);
         counts.active -= 1;

@@ -1,6 +1,6 @@
 use std::fmt::{self, Display, Formatter};
 
-use super::{Form, Query};
+use super::{Form, Matches, Query};
 use crate::source::Span;
 
 /// One entry of an events file. It fires once.
@@ -34,6 +34,21 @@ pub(crate) enum Command {
     Fail(Form),
     /// Every top-level task that matches is removed.
     Drop(Form),
+}
+
+impl Command {
+    pub fn substitute(&self, matches: &Matches) -> Self {
+        let all = |atoms: &[Form]| atoms.iter().map(|atom| atom.substitute(matches)).collect();
+        match self {
+            Self::Inject { task, priority } => {
+                Self::Inject { task: task.substitute(matches), priority: *priority }
+            }
+            Self::Assert(atoms) => Self::Assert(all(atoms)),
+            Self::Retract(atoms) => Self::Retract(all(atoms)),
+            Self::Fail(action) => Self::Fail(action.substitute(matches)),
+            Self::Drop(task) => Self::Drop(task.substitute(matches)),
+        }
+    }
 }
 
 impl Display for Command {

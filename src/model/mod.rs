@@ -6,6 +6,7 @@ mod condition;
 mod domain;
 mod event;
 mod expr;
+mod named;
 mod network;
 mod pattern;
 mod recursion;
@@ -21,6 +22,7 @@ pub(crate) use condition::{Atom, Condition, ConditionId, Literal, Predicate, Que
 pub(crate) use domain::{Axiom, GroundAtom, Language, Model, Problem};
 pub(crate) use event::{Command, EventRule, Trigger};
 pub(crate) use expr::{Call, Expr, Function, Scope, Slot, Variable, VariableId};
+pub(crate) use named::Named;
 pub(crate) use network::{Constraint, ConstraintKind, Group, Network, Order, Subtask};
 pub(crate) use sorts::{SortId, Sorts};
 pub(crate) use table::{Id, Table, id};

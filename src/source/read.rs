@@ -31,6 +31,18 @@ impl Sources {
             Err(error) => Err(Diagnostic::error(format_args!("cannot read {name}: {error}"))),
         }
     }
+
+    /// As [`read`](Self::read), for a text that does not come from a file.
+    pub fn accept(&mut self, name: &str, bytes: &[u8]) -> Result<FileId, Diagnostic> {
+        let text = if bytes.len() as u64 > FILE_SIZE {
+            Err(ReadError::TooLarge)
+        } else {
+            decode(bytes).map_err(Into::into)
+        };
+        let text =
+            text.map_err(|error| Diagnostic::error(format_args!("cannot read the {name}: {error}")))?;
+        Ok(self.add(name, text))
+    }
 }
 
 fn text(path: &Path) -> Result<String, ReadError> {

@@ -1,3 +1,22 @@
 //! What happened, and its renderings.
 
+mod actions;
+mod data;
+mod event;
 pub(crate) mod ipc;
+mod json;
+mod outcome;
+mod reason;
+mod sink;
+mod text;
+
+pub(crate) use actions::ActionList;
+pub(crate) use event::{
+    Act, Binding, Body, Call, Dropped, Event, Failure, Fired, Header, Injection, Monitor, MonitorStatus,
+    Reduction, Replacement, Sensed, Settings, Silent, Summary, TaskRef, VERSION,
+};
+pub(crate) use json::JsonLines;
+pub use outcome::Outcome;
+pub(crate) use reason::{Narrator, Reason, Stuck};
+pub(crate) use sink::{Detail, Sink};
+pub(crate) use text::{Line, Text, Verdict};

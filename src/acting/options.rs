@@ -1,0 +1,77 @@
+use crate::engine::policy::{Schedule, Select};
+use crate::model::Named;
+use crate::trace::Settings;
+
+/// How an agent chooses among the steps that the rules allow. The defaults are those of `htn-act run`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// How a body is chosen for a task.
+    pub select: Select,
+    /// Which task moves next.
+    pub schedule: Schedule,
+    /// For the random policies. A run is the same whenever the seed is.
+    pub seed: u64,
+    /// What becomes of a task that cannot recover.
+    pub on_blocked: OnBlocked,
+    /// Plan the whole network before acting on it.
+    pub lookahead: bool,
+    /// Let a tried body be tried again once a fact that its failure rested on has changed, or with
+    /// other bindings.
+    pub retry: bool,
+    /// How many steps a run may take.
+    pub max_steps: Option<u64>,
+}
+
+/// What becomes of a task that cannot recover.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OnBlocked {
+    /// It is kept, for a later event to set free.
+    #[default]
+    Wait,
+    /// It is dropped once nothing else can move, so that the others go on.
+    Drop,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            select: Select::default(),
+            schedule: Schedule::default(),
+            seed: 0,
+            on_blocked: OnBlocked::default(),
+            lookahead: false,
+            retry: false,
+            max_steps: Some(10_000_000),
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn settings(&self) -> Settings {
+        Settings {
+            select: self.select.name().into(),
+            schedule: self.schedule.name().into(),
+            seed: self.seed,
+            on_blocked: self.on_blocked.name().into(),
+            lookahead: self.lookahead,
+            retry: self.retry,
+            max_steps: self.max_steps,
+        }
+    }
+}
+
+impl Named for Select {
+    const NAMES: &'static [(Self, &'static str)] =
+        &[(Self::Applicable, "applicable"), (Self::Declared, "declared"), (Self::Random, "random")];
+}
+
+impl Named for Schedule {
+    const NAMES: &'static [(Self, &'static str)] =
+        &[(Self::Ordered, "ordered"), (Self::RoundRobin, "round-robin"), (Self::Random, "random")];
+}
+
+impl Named for OnBlocked {
+    const NAMES: &'static [(Self, &'static str)] = &[(Self::Wait, "wait"), (Self::Drop, "drop")];
+}

@@ -1,0 +1,170 @@
+//! The loop.
+
+use std::io;
+
+use super::{Actor, OnBlocked};
+use crate::engine::Step;
+use crate::halt::HaltReason;
+use crate::logic::{Fallible, Fault};
+use crate::source::Diagnostic;
+use crate::trace::{Detail, Event, Outcome, Sink};
+use crate::world::World;
+
+/// An error that ends a run.
+#[derive(Debug)]
+pub(crate) enum Stop {
+    Fault(Box<Fault>),
+    World(Box<Diagnostic>),
+    Output(io::Error),
+}
+
+pub(crate) type Acting<T> = Result<T, Stop>;
+
+impl From<Box<Fault>> for Stop {
+    fn from(fault: Box<Fault>) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+impl From<Box<Diagnostic>> for Stop {
+    fn from(error: Box<Diagnostic>) -> Self {
+        Self::World(error)
+    }
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Self {
+        Self::Output(error)
+    }
+}
+
+impl Stop {
+    pub fn diagnostic(&self) -> Diagnostic {
+        match self {
+            Self::Fault(fault) => fault.diagnostic(),
+            Self::World(error) => (**error).clone(),
+            Self::Output(error) => Diagnostic::error(format!("cannot write the output: {error}")),
+        }
+    }
+}
+
+impl Actor {
+    pub fn run(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<Outcome> {
+        loop {
+            if let Some(outcome) = self.step(world, sink)? {
+                return Ok(outcome);
+            }
+        }
+    }
+
+    /// Takes in what has arrived and makes one step, or says why there is none.
+    #[inline]
+    pub fn step(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<Option<Outcome>> {
+        let result = self.advance(world, sink);
+        if !self.events.is_empty() {
+            self.deliver(sink)?;
+        }
+        result
+    }
+
+    #[inline]
+    fn advance(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<Option<Outcome>> {
+        loop {
+            if let Some(outcome) = self.halted() {
+                return Ok(Some(outcome));
+            }
+            self.configuration.tidy(&self.model)?;
+            self.fire_due()?;
+            if let Some(command) = world.arrival(&self.model)? {
+                self.command(&command)?;
+                self.fire_due()?;
+            }
+            if let Some(step) = self.decide()? {
+                if self.options.max_steps.is_some_and(|most| self.configuration.counts.steps >= most) {
+                    self.configuration.abandon();
+                    self.interrupt();
+                    return Ok(Some(Outcome::StepLimit));
+                }
+                return self.take(step, world, sink).map(|()| None);
+            }
+            if self.halted().is_none() && !self.stir()? {
+                self.deliver(sink)?;
+                sink.flush()?;
+                match world.wait(&self.model)? {
+                    Some(command) => self.command(&command)?,
+                    None => return Ok(Some(self.halted().map_or_else(|| self.outcome(), Ok)?)),
+                }
+            }
+            self.deliver(sink)?;
+        }
+    }
+
+    #[inline]
+    fn halted(&self) -> Option<Outcome> {
+        self.halt.reason().map(|reason| match reason {
+            HaltReason::Interrupted => Outcome::Interrupted,
+            HaltReason::Timeout => Outcome::Timeout,
+        })
+    }
+
+    /// Fires every rule that is due, and any that those make due.
+    #[inline]
+    pub fn fire_due(&mut self) -> Fallible<()> {
+        while !self.script.is_spent()
+            && let Some(firing) = self.script.due(&mut self.configuration, &self.model)?
+        {
+            self.fire(&firing)?;
+        }
+        Ok(())
+    }
+
+    /// The policy's next step, which the caller must [`take`](Self::take), or else abandon and
+    /// [`interrupt`](Self::interrupt). An action is left begun.
+    #[inline]
+    pub fn decide(&mut self) -> Fallible<Option<Step>> {
+        let Some(lookahead) = &mut self.lookahead else {
+            return self.policy.next(&mut self.configuration, &self.model);
+        };
+        let mut notes = Vec::new();
+        let next = lookahead.next(&mut self.configuration, &self.model, &mut self.policy, &mut notes);
+        if self.detail == Detail::Full {
+            let step = self.configuration.counts.steps;
+            self.events.extend(notes.into_iter().map(|message| Event::Note { step, message }));
+        }
+        next
+    }
+
+    /// When no step can be taken: drops a task if the options say so, or else fires a rule that
+    /// waits for just that. False if there is neither.
+    pub fn stir(&mut self) -> Fallible<bool> {
+        if self.options.on_blocked == OnBlocked::Drop
+            && let Some(task) = self.hopeless_task()?
+        {
+            return self.give_up(task).map(|()| true);
+        }
+        match self.script.due_when_idle() {
+            Some(firing) => self.fire(&firing).map(|()| true),
+            None => Ok(false),
+        }
+    }
+
+    /// How the run ends if it ends here, with no step to take.
+    pub fn outcome(&mut self) -> Fallible<Outcome> {
+        Ok(if !self.configuration.is_successful() {
+            Outcome::Blocked
+        } else if self.configuration.counts.dropped > 0 {
+            Outcome::Failed
+        } else if let Some(goal) = &self.model.problem.goal
+            && !self.configuration.store.satisfies(&self.model, goal)?
+        {
+            Outcome::GoalUnmet
+        } else {
+            Outcome::Success
+        })
+    }
+
+    /// Hands the events so far to a sink.
+    pub fn deliver(&mut self, sink: &mut dyn Sink) -> io::Result<()> {
+        self.events.drain(..).try_for_each(|event| sink.write(&event))
+    }
+}

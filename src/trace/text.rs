@@ -1,0 +1,260 @@
+//! `--format text`: one line a step, for people.
+
+use std::fmt::{self, Display, Formatter, Write as _};
+use std::io::{self, Write};
+
+use anstyle::{AnsiColor, Style};
+
+use super::{Binding, Body, Event, MonitorStatus, Outcome, Reason, Sink, Summary};
+
+/// How many subtasks of a body are listed.
+const SUBTASKS: usize = 12;
+
+const PLAIN: Style = Style::new();
+const FAINT: Style = Style::new().dimmed();
+const STRONG: Style = Style::new().bold();
+const GOOD: Style = AnsiColor::Green.on_default();
+const BAD: Style = AnsiColor::Red.on_default();
+const RECOVERY: Style = AnsiColor::Yellow.on_default();
+const METHOD: Style = AnsiColor::Cyan.on_default();
+const NEWS: Style = AnsiColor::Magenta.on_default();
+
+pub(crate) struct Text<W> {
+    pub output: W,
+    pub colour: bool,
+}
+
+impl<W: Write> Sink for Text<W> {
+    fn write(&mut self, event: &Event) -> io::Result<()> {
+        let line = Line { event, colour: self.colour };
+        if line.is_shown() { writeln!(self.output, "{line}") } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+}
+
+/// An event as text, without a final line break. Only a summary takes more than one line.
+pub(crate) struct Line<'a> {
+    pub event: &'a Event,
+    pub colour: bool,
+}
+
+/// The outcome on one line, and then any reasons.
+pub(crate) struct Verdict<'a> {
+    pub summary: &'a Summary,
+    pub colour: bool,
+}
+
+impl Line<'_> {
+    /// Whether a trace for people has the event. The others only matter to programs.
+    pub fn is_shown(&self) -> bool {
+        match self.event {
+            Event::Header(_) | Event::Unknown => false,
+            Event::Monitor(monitor) => {
+                matches!(monitor.status, MonitorStatus::Violated | MonitorStatus::Restored)
+            }
+            _ => true,
+        }
+    }
+}
+
+impl Display for Line<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let pen = &mut Pen { f, colour: self.colour };
+        match self.event {
+            Event::Header(header) => pen
+                .start(None, FAINT, "start")?
+                .put(PLAIN, format_args!("{} in {}", header.problem, header.domain))?,
+            Event::Reduce(step) => {
+                pen.start(Some(step.step), FAINT, "reduce")?.put(PLAIN, &step.task)?.body(&step.body)?;
+                pen.put(FAINT, if step.settling { "  (cannot start)" } else { "" })?
+            }
+            Event::Action(act) => pen
+                .start(Some(act.step), GOOD, "act")?
+                .put(STRONG, &act.call.action)?
+                .bindings(&act.bindings)?
+                .changes(&act.deleted, &act.added)?,
+            Event::Silent(step) => pen
+                .start(Some(step.step), FAINT, "finish")?
+                .put(PLAIN, &step.task)?
+                .bindings(&step.bindings)?,
+            Event::Failure(failure) => pen
+                .start(Some(failure.step), BAD, "failure")?
+                .put(STRONG, &failure.call.action)?
+                .put(PLAIN, format_args!(": {}", failure.reason))?
+                .changes(&failure.deleted, &failure.added)?,
+            Event::Replace(step) => {
+                let kind = if step.partial { "partial" } else { "complete" };
+                let jump = if step.jump { ", a jump" } else { "" };
+                pen.start(Some(step.step), RECOVERY, "replace")?
+                    .put(METHOD, &step.abandoned)?
+                    .put(PLAIN, format_args!(" of {}", step.task))?
+                    .body(&step.body)?
+                    .put(RECOVERY, format_args!("  ({kind} replacement{jump})"))?
+                    .because(&step.reasons)?
+            }
+            Event::Trigger(fired) => pen
+                .start(None, NEWS, "event")?
+                .put(FAINT, format_args!("{} ({})", fired.rule, fired.place))?,
+            Event::Inject(injection) => {
+                pen.start(None, NEWS, "inject")?.put(PLAIN, &injection.task)?;
+                match injection.priority {
+                    0 => pen,
+                    priority => pen.put(PLAIN, format_args!(" with priority {priority}"))?,
+                }
+            }
+            Event::Assert(sensed) | Event::Retract(sensed) => {
+                let (verb, deleted, added) = match self.event {
+                    Event::Assert(_) => ("assert", &[][..], &sensed.changed[..]),
+                    _ => ("retract", &sensed.changed[..], &[][..]),
+                };
+                pen.start(None, NEWS, verb)?.put(PLAIN, sensed.atoms.join(" "))?.changes(deleted, added)?;
+                pen.put(FAINT, if sensed.changed.is_empty() { "  (no change)" } else { "" })?
+            }
+            Event::Fail { pattern, .. } => {
+                pen.start(None, NEWS, "fail")?.put(PLAIN, format_args!("the next {pattern}"))?
+            }
+            Event::Drop(dropped) => {
+                pen.start(None, BAD, "drop")?.put(PLAIN, &dropped.task)?.because(&dropped.reasons)?
+            }
+            Event::Monitor(monitor) => {
+                let (style, status) = match monitor.status {
+                    MonitorStatus::Live => (FAINT, "is watched"),
+                    MonitorStatus::Violated => (BAD, "is violated"),
+                    MonitorStatus::Restored => (GOOD, "holds again"),
+                    MonitorStatus::Ended => (FAINT, "is no longer watched"),
+                };
+                pen.start(None, style, "monitor")?
+                    .put(PLAIN, format_args!("{} {status}: {}", monitor.literal, monitor.constraint))?
+                    .put(FAINT, format_args!(" ({})", monitor.place))?
+            }
+            Event::Note { message, .. } => pen.start(None, FAINT, "note")?.put(PLAIN, message)?,
+            Event::Summary(summary) => return Verdict { summary, colour: self.colour }.fmt(pen.f),
+            Event::Unknown => pen,
+        };
+        Ok(())
+    }
+}
+
+impl Display for Verdict<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (pen, summary) = (&mut Pen { f, colour: self.colour }, self.summary);
+        let style = if summary.outcome == Outcome::Success { GOOD } else { BAD };
+        pen.put(style.bold(), summary.outcome)?;
+        pen.put(
+            PLAIN,
+            format_args!(": {} in {}", Count(summary.actions, "action"), Count(summary.steps, "step")),
+        )?;
+        let others = [
+            (Count(summary.replacements, "replacement"), ""),
+            (Count(summary.failures, "failure"), ""),
+            (Count(summary.dropped, "task"), " dropped"),
+            (Count(summary.left, "task"), " left"),
+        ];
+        for (count, what) in others.iter().filter(|(count, _)| count.0 > 0) {
+            pen.put(PLAIN, format_args!(", {count}{what}"))?;
+        }
+        if let Some(message) = &summary.message {
+            pen.put(PLAIN, format_args!("; {message}"))?;
+        }
+        for stuck in &summary.stuck {
+            pen.next_line("  ")?.put(STRONG, &stuck.task)?.put(PLAIN, " is stuck")?;
+            for reason in &stuck.reasons {
+                pen.next_line("    ")?.put(PLAIN, reason)?;
+            }
+        }
+        let unlisted = summary.left.saturating_sub(summary.stuck.len() as u64);
+        if unlisted > 0 && !summary.stuck.is_empty() {
+            pen.next_line("  ")?.put(FAINT, format_args!("and {} left", Count(unlisted, "more task")))?;
+        }
+        Ok(())
+    }
+}
+
+struct Count(u64, &'static str);
+
+impl Display for Count {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}{}", self.0, self.1, if self.0 == 1 { "" } else { "s" })
+    }
+}
+
+/// Writes in styles. What it is given cannot break the line or steer the terminal.
+struct Pen<'a, 'f> {
+    f: &'a mut Formatter<'f>,
+    colour: bool,
+}
+
+type Written<'a, T> = Result<&'a mut T, fmt::Error>;
+
+impl fmt::Write for Pen<'_, '_> {
+    fn write_str(&mut self, mut text: &str) -> fmt::Result {
+        while let Some((at, control)) = text.char_indices().find(|(_, character)| character.is_control()) {
+            write!(self.f, "{}{}", &text[..at], control.escape_default())?;
+            text = &text[at + control.len_utf8()..];
+        }
+        self.f.write_str(text)
+    }
+}
+
+impl Pen<'_, '_> {
+    fn put(&mut self, style: Style, text: impl Display) -> Written<'_, Self> {
+        if self.colour {
+            write!(self.f, "{style}")?;
+        }
+        write!(self, "{text}")?;
+        if self.colour {
+            write!(self.f, "{style:#}")?;
+        }
+        Ok(self)
+    }
+
+    fn next_line(&mut self, indent: &str) -> Written<'_, Self> {
+        write!(self.f, "\n{indent}")?;
+        Ok(self)
+    }
+
+    fn start(&mut self, step: Option<u64>, style: Style, verb: &str) -> Written<'_, Self> {
+        match step {
+            Some(step) => self.put(FAINT, format_args!("{step:>4} "))?,
+            None => self.put(PLAIN, "     ")?,
+        };
+        self.put(style, format_args!("{verb:<8}"))
+    }
+
+    fn body(&mut self, body: &Body) -> Written<'_, Self> {
+        self.put(PLAIN, " by ")?.put(METHOD, &body.method)?;
+        for (index, subtask) in body.subtasks.iter().enumerate().take(SUBTASKS) {
+            self.put(FAINT, format_args!("{} {}", if index == 0 { ":" } else { "" }, subtask.task))?;
+        }
+        match body.subtasks.len().saturating_sub(SUBTASKS) {
+            0 => Ok(self),
+            more => self.put(FAINT, format_args!(" and {more} more")),
+        }
+    }
+
+    fn bindings(&mut self, bindings: &[Binding]) -> Written<'_, Self> {
+        for (index, Binding { variable, value }) in bindings.iter().enumerate() {
+            self.put(FAINT, format_args!("{} {variable} = {value}", if index == 0 { " " } else { "," }))?;
+        }
+        Ok(self)
+    }
+
+    fn changes(&mut self, deleted: &[String], added: &[String]) -> Written<'_, Self> {
+        let all =
+            deleted.iter().map(|fact| (BAD, '-', fact)).chain(added.iter().map(|fact| (GOOD, '+', fact)));
+        for (index, (style, sign, fact)) in all.enumerate() {
+            self.put(PLAIN, if index == 0 { "  " } else { " " })?.put(style, format_args!("{sign}{fact}"))?;
+        }
+        Ok(self)
+    }
+
+    fn because(&mut self, reasons: &[Reason]) -> Written<'_, Self> {
+        match reasons.first() {
+            Some(reason) => self.put(PLAIN, format_args!(" because {reason}")),
+            None => Ok(self),
+        }
+    }
+}

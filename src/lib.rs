@@ -38,6 +38,7 @@ mod limits;
 mod logic;
 mod lower;
 mod model;
+mod picture;
 mod search;
 mod source;
 mod syntax;

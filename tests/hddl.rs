@@ -208,10 +208,15 @@ fn limits_are_named() {
         check_domain(&format!("(:constants {})", "a ".repeat(1 << 21))),
         "the file holds more than 2097152 words and lists, its facts and initial tasks aside",
     );
+    let many = |prefix: &str| (0..10_000).map(|number| format!("{prefix}{number} ")).collect::<String>();
+    for names in [":types", ":constants"] {
+        let sections = format!("(:types {0}) ({names} {1} - (either {0}))", many("kind"), many("name"));
+        only_error(check_domain(&sections), "there are too many types, or too many objects in them");
+    }
     let task = format!("(go {})", "a ".repeat(1 << 20));
     only_error(
         check_problem(&format!("(:htn :tasks (and {}))", task.repeat(5))),
-        "the initial network holds more than 5242880 words and lists",
+        "the initial network holds more than 2097152 lists or 4194304 words",
     );
 }
 

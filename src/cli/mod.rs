@@ -2,6 +2,7 @@
 
 mod check;
 mod exit;
+mod graph;
 mod inputs;
 mod output;
 mod plan;
@@ -20,12 +21,14 @@ enum Command {
     Run(run::Run),
     Check(check::Check),
     Plan(plan::Plan),
+    Graph(graph::Graph),
 }
 
 pub(crate) fn main() -> ExitCode {
     match Command::parse() {
         Command::Check(check) => check.run().into(),
         Command::Run(run) => run.run().unwrap_or_else(|exit| exit).into(),
+        Command::Graph(graph) => graph.run().into(),
         Command::Plan(plan) => plan.run().into(),
     }
 }

@@ -19,3 +19,9 @@ pub(crate) const CONTRADICTION_WORK: usize = 1 << 24;
 
 /// How many unknown names get a "did you mean", each of which costs a look at every known name.
 pub(crate) const SUGGESTIONS: usize = 100;
+
+/// How many pairs of a type and its parent, or of an object and its type, HDDL files may declare.
+pub(crate) const MEMBERSHIPS: usize = 1 << 23;
+
+/// How much work all of HDDL's sorts together may take to build, in types and objects visited.
+pub(crate) const SORT_WORK: usize = 1 << 26;

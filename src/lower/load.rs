@@ -2,7 +2,7 @@
 
 use super::{hddl, htn};
 use crate::model::{Language, Model, Terms};
-use crate::source::{Diagnostic, Diagnostics, FileId, Sources, Span};
+use crate::source::{Diagnostic, Diagnostics, FileId, Severity, Sources, Span};
 use crate::syntax::{self, check_balance, top_keywords};
 
 /// A domain and its problem, ready to run.
@@ -34,7 +34,16 @@ pub(crate) fn load(
     domain: FileId,
     problem: Option<FileId>,
 ) -> Result<Program, Vec<Diagnostic>> {
-    load_parts(sources, domain, problem.map(|file| sources.whole(file)))
+    load_parts(sources, domain, problem.map(|file| sources.whole(file)), Severity::Error)
+}
+
+/// As [`load`], for a model that will not be run: an undefined task is only a warning.
+pub(crate) fn load_draft(
+    sources: &Sources,
+    domain: FileId,
+    problem: Option<FileId>,
+) -> Result<Program, Vec<Diagnostic>> {
+    load_parts(sources, domain, problem.map(|file| sources.whole(file)), Severity::Warning)
 }
 
 /// As [`load`], for a problem that is written inside another file.
@@ -43,10 +52,15 @@ pub(crate) fn load_spans(
     domain: FileId,
     problem: Span,
 ) -> Result<Program, Vec<Diagnostic>> {
-    load_parts(sources, domain, Some(problem))
+    load_parts(sources, domain, Some(problem), Severity::Error)
 }
 
-fn load_parts(sources: &Sources, file: FileId, problem: Option<Span>) -> Result<Program, Vec<Diagnostic>> {
+fn load_parts(
+    sources: &Sources,
+    file: FileId,
+    problem: Option<Span>,
+    undefined: Severity,
+) -> Result<Program, Vec<Diagnostic>> {
     let domain = sources.whole(file);
     let separate = problem.filter(|&problem| sources.snippet(problem) != sources.text(file));
     let texts = [Some(domain), separate].into_iter().flatten();
@@ -66,7 +80,7 @@ fn load_parts(sources: &Sources, file: FileId, problem: Option<Span>) -> Result<
     let mut files = Files { sources, domain, problem, separate, diagnostics: Diagnostics::default() };
     let lowered = match first {
         Some((Language::Hddl, _)) => files.hddl(),
-        _ => files.htn(),
+        _ => files.htn(undefined),
     };
     match lowered {
         Some((mut model, mut terms)) if !files.diagnostics.has_errors() => {
@@ -103,7 +117,7 @@ struct Defined {
 }
 
 impl Files<'_> {
-    fn htn(&mut self) -> Option<(Model, Terms)> {
+    fn htn(&mut self, undefined: Severity) -> Option<(Model, Terms)> {
         let mut parse = |text| syntax::htn::file(self.sources, text, &mut self.diagnostics);
         let (first, second) = (parse(self.domain), self.separate.map(parse));
         let second = second.as_ref().unwrap_or(&first);
@@ -112,7 +126,8 @@ impl Files<'_> {
             problems: file.problems.iter().map(|problem| problem.name).collect(),
         });
         self.check_definitions(defined, "(defproblem NAME DOMAIN (FACT ...) (TASK ...))");
-        Some(htn::lower(self.sources, first.domains.first()?, second.problems.first(), &mut self.diagnostics))
+        let (domain, problem) = (first.domains.first()?, second.problems.first());
+        Some(htn::lower(self.sources, domain, problem, undefined, &mut self.diagnostics))
     }
 
     fn hddl(&mut self) -> Option<(Model, Terms)> {

@@ -14,5 +14,5 @@ mod unknown_task;
 pub(crate) use commands::{check_command, commands, form};
 pub(crate) use events::{event_rules, events, query};
 pub(crate) use lint::{lint, lint_with_events};
-pub(crate) use load::{Program, load, load_spans};
+pub(crate) use load::{Program, load, load_draft, load_spans};
 pub(crate) use suggest::suggest;

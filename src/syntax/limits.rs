@@ -15,5 +15,6 @@ pub(crate) const ITEM_NODES: usize = 16;
 /// How many words and lists an HDDL file may hold, its plain facts and its initial network aside.
 pub(crate) const HDDL_ELEMENTS: usize = 1 << 21;
 
-/// How many words and lists the subtasks and the ordering of an HDDL problem may hold.
-pub(crate) const HDDL_NETWORK: usize = 5 << 20;
+/// How many lists, and how many words, the subtasks and the ordering of an HDDL problem may hold.
+pub(crate) const HDDL_NETWORK_LISTS: usize = 1 << 21;
+pub(crate) const HDDL_NETWORK_WORDS: usize = 1 << 22;

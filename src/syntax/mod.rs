@@ -10,5 +10,5 @@ mod scan;
 mod unexpected;
 
 pub(crate) use balance::check_balance;
-pub(crate) use scan::{Forms, top_keywords};
+pub(crate) use scan::{Forms, one_line, top_keywords};
 pub(crate) use unexpected::unexpected;

@@ -132,3 +132,19 @@ pub(crate) fn top_keywords(sources: &Sources, span: Span) -> impl Iterator<Item 
         (follows_opener && token == Token::Word).then_some(span)
     })
 }
+
+/// Source text without its comments and layout, cut short after about `bytes`.
+pub(crate) fn one_line(sources: &Sources, span: Span, bytes: usize) -> String {
+    let (mut line, mut last) = (String::new(), Token::Open);
+    for (token, span) in
+        Tokens::new(sources, span).filter(|(token, _)| !matches!(token, Token::BlockComment(_)))
+    {
+        if line.len() >= bytes {
+            break;
+        }
+        line.extend((last != Token::Open && token != Token::Close).then_some(' '));
+        line.extend(sources.snippet(span).chars().take(bytes));
+        last = token;
+    }
+    line
+}

@@ -88,7 +88,14 @@ impl<'a> Lowering<'a> {
             ConditionKind::SortOf(term, kind) => {
                 test(Condition::OfSort(self.term(*term, variables), self.sort(kind, span)))
             }
-            ConditionKind::Not(inner) => Formula { span, ..self.formula(inner, !positive, variables) },
+            ConditionKind::Not(inner) => {
+                let mut formula = Formula { span, ..self.formula(inner, !positive, variables) };
+                // The text of a conjunct on its own would lack this `not`.
+                if let Kind::All(parts) = &mut formula.kind {
+                    parts.iter_mut().for_each(|part| part.span = span);
+                }
+                formula
+            }
             ConditionKind::All(parts) | ConditionKind::Any(parts) => {
                 let parts = parts.iter().map(|part| self.formula(part, positive, variables)).collect();
                 if matches!(condition.kind, ConditionKind::All(_)) == positive {

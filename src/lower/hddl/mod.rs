@@ -31,14 +31,13 @@ pub(super) fn lower<'a>(
     problem: Option<&Problem<'a>>,
     diagnostics: &mut Diagnostics,
 ) -> (Model, Terms) {
+    let unread = domain.gaps.names.iter().map(|name| fold(name.text).into_owned()).collect();
+    let mut report = Report { diagnostics: std::mem::take(diagnostics), unread };
     let mut lowering = Lowering {
         model: Model::new(Language::Hddl, domain.name.text.to_owned()),
         terms: Terms::default(),
-        types: Types::new(&domain.types),
-        report: Report {
-            diagnostics: std::mem::take(diagnostics),
-            unread: domain.gaps.names.iter().map(|name| fold(name.text).into_owned()).collect(),
-        },
+        types: Types::new(&domain.types, &mut report),
+        report,
         relations: FxHashMap::default(),
         signatures: Vec::new(),
     };

@@ -6,13 +6,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::error::{Fault, Name};
 use super::report::Report;
+use crate::lower::limits::{MEMBERSHIPS, SORT_WORK};
 use crate::model::{Id, SortId, Symbol, Terms, fold};
 use crate::source::Span;
 use crate::syntax::hddl::Word;
 use crate::syntax::hddl::ast::Typed;
-
-/// How much work all sorts together may take to build, in types and objects visited.
-const SORT_WORK: usize = 1 << 26;
 
 /// The position of `object`, which exists whether it is declared or not.
 const OBJECT: usize = 0;
@@ -25,6 +23,7 @@ pub(super) struct Types<'a> {
     /// Objects are interned before any other name, so they are the symbols below this count.
     objects: usize,
     sorts: FxHashMap<Vec<usize>, SortId>,
+    memberships: usize,
     work: usize,
 }
 
@@ -37,13 +36,14 @@ struct Type<'a> {
 
 impl<'a> Types<'a> {
     /// A type is declared by standing on either side of a `-`.
-    pub fn new(declarations: &[Typed<'a>]) -> Self {
+    pub fn new(declarations: &[Typed<'a>], report: &mut Report) -> Self {
         let mut types = Self {
             types: Vec::new(),
             by_name: FxHashMap::default(),
             object_is_top: true,
             objects: 0,
             sorts: FxHashMap::default(),
+            memberships: 0,
             work: 0,
         };
         types.declare("object");
@@ -51,6 +51,9 @@ impl<'a> Types<'a> {
             let parents: Vec<usize> = group.kind.iter().map(|parent| types.declare(parent.text)).collect();
             for name in group.names {
                 let subtype = types.declare(name.text);
+                if !types.admits(parents.len(), name.span, report) {
+                    continue;
+                }
                 for &parent in parents.iter().filter(|&&parent| parent != subtype) {
                     types.types[parent].subtypes.push(subtype);
                     types.object_is_top &= subtype != OBJECT;
@@ -58,6 +61,16 @@ impl<'a> Types<'a> {
             }
         }
         types
+    }
+
+    /// Counts towards [`MEMBERSHIPS`], which `a b c - (either x y z)` spends three at a time.
+    fn admits(&mut self, memberships: usize, at: Span, report: &mut Report) -> bool {
+        let was_within = self.memberships <= MEMBERSHIPS;
+        self.memberships += memberships;
+        if was_within && self.memberships > MEMBERSHIPS {
+            report.error(Fault::TooManySorts, at);
+        }
+        self.memberships <= MEMBERSHIPS
     }
 
     fn declare(&mut self, name: &'a str) -> usize {
@@ -74,6 +87,9 @@ impl<'a> Types<'a> {
             for name in group.names {
                 let object = terms.name(name.text);
                 self.objects = self.objects.max(object.index() + 1);
+                if !self.admits(kinds.len(), name.span, report) {
+                    continue;
+                }
                 for &kind in if kinds.is_empty() { &[OBJECT] } else { &kinds[..] } {
                     self.types[kind].objects.push(object);
                 }

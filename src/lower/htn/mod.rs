@@ -17,14 +17,16 @@ mod undefined;
 use lowering::Lowering;
 
 use crate::model::{Language, Model, Query, Terms};
-use crate::source::{Diagnostics, Sources, Span};
+use crate::source::{Diagnostics, Severity, Sources, Span};
 use crate::syntax::htn::ast;
 
-/// The model is unfinished, and of use only if no error was reported.
+/// The model is unfinished, and of use only if no error was reported. `undefined` is how grave it is
+/// to use a task that has no definition.
 pub(super) fn lower(
     sources: &Sources,
     domain: &ast::Domain,
     problem: Option<&ast::Problem>,
+    undefined: Severity,
     diagnostics: &mut Diagnostics,
 ) -> (Model, Terms) {
     let mut model = Model::new(Language::Htn, sources.snippet(domain.name).to_owned());
@@ -32,7 +34,7 @@ pub(super) fn lower(
     let mut lowering = Lowering::new(sources, &mut model, &mut terms, diagnostics);
     lowering.items(&domain.items);
     if problem.is_none_or(|problem| lowering.problem(problem, domain.name)) {
-        lowering.report_undefined_tasks(&domain.broken);
+        lowering.report_undefined_tasks(&domain.broken, undefined);
     }
     (model, terms)
 }

@@ -8,9 +8,9 @@ use crate::model::{BodyKind, Id, fold};
 use crate::source::{Severity, Span};
 
 impl Lowering<'_> {
-    /// Reports each use of a task that has no method or operator: as an error, unless there is a
+    /// Reports each use of a task that has no method or operator: with `severity`, unless there is a
     /// problem and it cannot reach the use. `broken` names the tasks whose items did not parse.
-    pub fn report_undefined_tasks(&mut self, broken: &[Span]) {
+    pub fn report_undefined_tasks(&mut self, broken: &[Span], severity: Severity) {
         let model = &*self.model;
         if model.tasks.len() > limits::TASKS || model.tasks.iter().all(|(_, task)| is_defined(model, task)) {
             return;
@@ -26,7 +26,7 @@ impl Lowering<'_> {
             };
             for subtask in &body.network.subtasks {
                 let task = &model.tasks[subtask.task];
-                let severity = if harmless { Severity::Warning } else { Severity::Error };
+                let severity = if harmless { Severity::Warning } else { severity };
                 if is_defined(model, task)
                     || !self.diagnostics.has_room_for(severity)
                     || broken.contains(&fold(&task.name))

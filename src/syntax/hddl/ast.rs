@@ -41,6 +41,7 @@ pub(crate) struct Problem<'a> {
     pub name: Word<'a>,
     pub domain: Option<Word<'a>>,
     pub objects: Vec<Typed<'a>>,
+    /// Only the first two: one to use, and one to refuse.
     pub networks: Vec<Definition<'a>>,
     pub init: Vec<Initial<'a>>,
     pub goals: Vec<Condition<'a>>,

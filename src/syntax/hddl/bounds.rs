@@ -2,7 +2,7 @@
 
 use super::parser::Rule;
 use crate::source::{Diagnostic, Diagnostics, Sources, Span};
-use crate::syntax::limits::{HDDL_ELEMENTS, HDDL_NETWORK};
+use crate::syntax::limits::{HDDL_ELEMENTS, HDDL_NETWORK_LISTS, HDDL_NETWORK_WORDS};
 use crate::syntax::scan::{Token, Tokens};
 
 #[derive(Debug, thiserror::Error)]
@@ -11,7 +11,7 @@ enum Error {
     Lisp,
     #[error("the file holds more than {HDDL_ELEMENTS} words and lists, its facts and initial tasks aside")]
     TooLarge,
-    #[error("the initial network holds more than {HDDL_NETWORK} words and lists")]
+    #[error("the initial network holds more than {HDDL_NETWORK_LISTS} lists or {HDDL_NETWORK_WORDS} words")]
     NetworkTooLarge,
 }
 
@@ -33,16 +33,19 @@ pub(super) struct Budget {
     /// A text with fewer bytes than the limits cannot pass them.
     is_counted: bool,
     elements: usize,
-    network: usize,
+    network_lists: usize,
+    network_words: usize,
 }
 
 impl Budget {
     pub fn new(text: Span) -> Self {
-        Self { is_counted: text.len() > HDDL_ELEMENTS, elements: 0, network: 0 }
+        Self { is_counted: text.len() > HDDL_ELEMENTS, elements: 0, network_lists: 0, network_words: 0 }
     }
 
     pub fn is_spent(&self) -> bool {
-        self.elements > HDDL_ELEMENTS || self.network > HDDL_NETWORK
+        self.elements > HDDL_ELEMENTS
+            || self.network_lists > HDDL_NETWORK_LISTS
+            || self.network_words > HDDL_NETWORK_WORDS
     }
 
     /// Counts a form that is about to be parsed as `rule`. Reports the one that passes a limit.
@@ -56,12 +59,14 @@ impl Budget {
         if !self.is_counted || self.is_spent() {
             return !self.is_spent();
         }
-        let count = Tokens::new(sources, form).filter(|&(token, _)| token != Token::Close).count();
+        let count = |wanted| Tokens::new(sources, form).filter(|&(token, _)| token == wanted).count();
+        let (lists, words) = (count(Token::Open), count(Token::Word));
         // pest holds all the tokens of one form at once, so a huge item gets the stricter limit.
-        if !matches!(rule, Rule::task_list | Rule::order_list) || count > HDDL_ELEMENTS {
-            return self.spend(count, form, diagnostics);
+        if !matches!(rule, Rule::task_list | Rule::order_list) || lists + words > HDDL_ELEMENTS {
+            return self.spend(lists + words, form, diagnostics);
         }
-        self.network += count;
+        self.network_lists += lists;
+        self.network_words += words;
         self.check(Error::NetworkTooLarge, form, diagnostics)
     }
 

@@ -103,7 +103,9 @@ impl<'a> Reader<'a, '_> {
                     if self.is(word, ":htn") && self.budget.spend(1, word, self.diagnostics) =>
                 {
                     match self.network(self.at(word), parts, form) {
-                        Some(network) => problem.networks.push(network),
+                        Some(network) => {
+                            problem.networks.extend((problem.networks.len() < 2).then_some(network))
+                        }
                         None => problem.gaps.network = true,
                     }
                 }

@@ -157,9 +157,9 @@ impl<'a> Reader<'a, '_> {
             }
             Rule::order => {
                 let span = self.span(&token);
-                let labels = token.into_inner().map(|label| self.word(label));
-                let links = labels.clone().zip(labels.skip(1));
-                definition.orders.extend(links.map(|(first, then)| Order { first, then, span }));
+                let mut labels = token.into_inner();
+                let (first, then) = (self.word(next(&mut labels)), self.word(next(&mut labels)));
+                definition.orders.push(Order { first, then, span });
             }
             _ => {}
         }

@@ -8,26 +8,24 @@ use crate::source::Span;
 const SPECIAL: [&str; 9] = ["and", "or", "not", "imply", "forall", "assign", "call", "eval", "nil"];
 
 impl Reader<'_, '_> {
-    /// What the grammar would make of `form`, if it holds only ASCII names and whole numbers.
+    /// What the grammar would make of `form`, if it holds only ASCII names and decimal numbers.
     pub fn plain_atom(&mut self, form: Span) -> Option<Atom> {
         let inner = self.sources.snippet(form).strip_prefix('(')?.strip_suffix(')')?;
-        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b' ' | b'-' | b'_' | b'!');
+        let is_plain = |byte: u8| {
+            byte.is_ascii_alphanumeric() || matches!(byte, b' ' | b'\t' | b'\n' | b'-' | b'_' | b'!' | b'.')
+        };
         if !self.can_take(form) || !inner.bytes().all(is_plain) {
             return None;
         }
         let mut at = form.start as usize;
-        let mut words = inner.split(' ').filter_map(|word| {
+        let mut words = inner.split([' ', '\t', '\n']).filter_map(|word| {
             let start = at + 1;
             at = start + word.len();
             (!word.is_empty()).then(|| (word, Span::new(form.file, start, at)))
         });
         let (_, name) = words.next().filter(|(word, _)| is_name(word))?;
         let args = words.map(|(word, span)| {
-            let kind = if is_name(word) {
-                TermKind::Name
-            } else {
-                TermKind::Number(word.parse::<i32>().ok()?.into())
-            };
+            let kind = if is_name(word) { TermKind::Name } else { TermKind::Number(decimal(word)?) };
             Some(Term { kind, span })
         });
         let args: Box<[Term]> = args.collect::<Option<_>>()?;
@@ -38,7 +36,14 @@ impl Reader<'_, '_> {
 
 fn is_name(word: &str) -> bool {
     word.starts_with(|first: char| first.is_ascii_alphabetic() || first == '!')
+        && !word.contains('.')
         && !SPECIAL.iter().any(|special| special.eq_ignore_ascii_case(word))
+}
+
+fn decimal(word: &str) -> Option<f64> {
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let is_decimal = word.strip_prefix('-').unwrap_or(word).splitn(2, '.').all(is_digits);
+    word.parse().ok().filter(|number: &f64| is_decimal && number.is_finite())
 }
 
 #[cfg(test)]
@@ -48,13 +53,15 @@ mod tests {
 
     #[test]
     fn the_short_cut_agrees_with_the_grammar() {
-        let words =
-            ["a", "!b-1", "NIL", "nile", "Not", "eval", "t", "7", "-7", "007", "1e3", "3d", "-", "_", ""];
+        let words = [
+            "a", "!b-1", "NIL", "nile", "Not", "eval", "t", "7", "-7", "007", "1e3", "3d", "2.50", "-0.1",
+            "1.", ".5", "1.2.3", "a.", "a.b", "-", "_", "",
+        ];
         let mut taken = 0;
         for (first, second) in words.iter().flat_map(|first| words.iter().map(move |second| (first, second)))
         {
             let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
-            let file = sources.add("fact", format!("({first}  {second} z)"));
+            let file = sources.add("fact", format!("({first} \t{second}\nz)"));
             let mut reader = Reader::new(&sources, &mut diagnostics);
             if let Some(plain) = reader.plain_atom(sources.whole(file)) {
                 let pair = reader.parse(Rule::atom, sources.whole(file)).unwrap();

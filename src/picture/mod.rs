@@ -1,0 +1,3 @@
+//! Pictures: a domain as a graph, and a run as a page.
+
+pub(crate) mod graph;

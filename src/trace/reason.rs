@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use serde::{Deserialize, Serialize};
 
 use crate::engine::{Cause, GuardPart, Obstacle, Origin};
-use crate::model::{BodyId, BodyKind, Model};
+use crate::model::{BodyId, BodyKind, Model, Value};
 use crate::source::{Sources, Span};
 
 /// How many characters of source text are quoted.
@@ -84,6 +84,10 @@ impl Narrator<'_> {
 
     fn message(self, obstacle: &Obstacle) -> String {
         match &obstacle.cause {
+            Cause::False { literal: Value::List(negation), part: GuardPart::EarlierBranch, .. } => {
+                let earlier = negation.last().map(Value::to_string).unwrap_or_default();
+                format!("{earlier} holds, so an earlier branch applies instead")
+            }
             Cause::False { literal, origin, part, .. } => {
                 format!("{literal} is false, and {} requires it", self.origin(*origin, *part))
             }
@@ -103,10 +107,7 @@ impl Narrator<'_> {
     fn origin(self, origin: Origin, part: GuardPart) -> String {
         match (origin, part) {
             (Origin::Guard(body), GuardPart::Head) => format!("the head of {}", self.body(body)),
-            (Origin::Guard(body), GuardPart::EarlierBranch) => {
-                format!("the later branch {}", self.body(body))
-            }
-            (Origin::Guard(body), GuardPart::Precondition) => format!("the guard of {}", self.body(body)),
+            (Origin::Guard(body), _) => format!("the guard of {}", self.body(body)),
             (Origin::Arguments(body), _) => format!("a call in {}", self.body(body)),
             (Origin::Constraint(body, index), _) => {
                 format!("the constraint {} of {}", self.constraint(body, index), self.body(body))

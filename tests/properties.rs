@@ -1,0 +1,315 @@
+//! The engine against the naive reference, step by step, on seeded random problems.
+
+mod reference;
+
+use std::collections::BTreeMap;
+
+use fastrand::Rng;
+use htn_act::{Agent, Options, Outcome, Schedule, Select};
+use reference::{Call, Configuration, Label, Problem, Step, random_atom, random_call, random_problem};
+use serde_json::Value;
+
+/// How many problems each test tries; set `SEEDS` when compiling for a longer search.
+fn seeds() -> std::ops::Range<u64> {
+    0..option_env!("SEEDS").map_or(150, |seeds| seeds.parse().unwrap())
+}
+
+/// The engine and the reference, side by side.
+struct Pair<'p> {
+    agent: Agent,
+    /// A trace does not say whose variables an action bound, so every configuration that fits is kept.
+    references: Vec<Configuration<'p>>,
+    injected: Vec<Call>,
+    events: Vec<Value>,
+    context: String,
+}
+
+impl<'p> Pair<'p> {
+    fn new(problem: &'p Problem, options: Options) -> Self {
+        let (domain, text) = (problem.domain_text(), problem.problem_text());
+        let context = format!("{options:?}\n{domain}{text}");
+        let agent =
+            Agent::from_text(&domain, &text, options).unwrap_or_else(|error| panic!("{error}\n{context}"));
+        Self {
+            agent,
+            references: vec![Configuration::new(problem)],
+            injected: Vec::new(),
+            events: Vec::new(),
+            context,
+        }
+    }
+
+    fn inject(&mut self, task: Call) {
+        self.agent.inject(&task.to_string()).unwrap();
+        self.injected.push(task);
+    }
+
+    fn sense(&mut self, atom: &Call, holds: bool) {
+        self.agent.command(&format!("({} {atom})", if holds { "assert" } else { "retract" })).unwrap();
+        self.references.iter_mut().for_each(|reference| reference.sense(atom.clone(), holds));
+    }
+
+    /// One step of the engine, which has to be a step of the reference with the same result.
+    fn step(&mut self, fails: bool) -> Option<Outcome> {
+        let mut events: Vec<Value> = Vec::new();
+        let outcome = self.agent.step_with(
+            |_| if fails { Err("by chance".into()) } else { Ok(()) },
+            |event| {
+                self.context += &format!("{event}\n");
+                events.push(serde_json::from_str(&event.to_json()).unwrap());
+            },
+        );
+        let outcome = outcome.unwrap_or_else(|error| panic!("{error}\n{}", self.context));
+        for event in &events {
+            if event["event"] == "inject" {
+                let task = self.injected.remove(0);
+                self.references
+                    .iter_mut()
+                    .for_each(|reference| reference.inject(number(&event["id"]), task.clone()));
+            }
+            self.references = follow(&self.references, event);
+            assert!(!self.references.is_empty(), "the rules do not allow {event}\n{}", self.context);
+        }
+        self.events.extend(events);
+        for reference in &self.references {
+            let mut facts: Vec<_> = reference.state.iter().map(Call::to_string).collect();
+            facts.sort();
+            assert_eq!(self.agent.facts(), facts, "{}", self.context);
+        }
+        outcome
+    }
+
+    /// Runs to an outcome through injections, sensing and failures, and returns it.
+    fn run_disturbed(&mut self, rng: &mut Rng) -> Outcome {
+        loop {
+            if rng.u8(..8) == 0 {
+                self.disturb(rng);
+            }
+            if let Some(outcome) = self.step(rng.u8(..10) == 0) {
+                return outcome;
+            }
+        }
+    }
+
+    fn tally(&self, seen: &mut BTreeMap<String, u32>) {
+        for event in &self.events {
+            let kind = match (event["jump"].as_bool(), event["partial"].as_bool()) {
+                (Some(true), _) => "jump",
+                (_, Some(true)) => "partial",
+                (_, Some(false)) => "complete",
+                _ => event["event"].as_str().unwrap(),
+            };
+            *seen.entry(kind.into()).or_default() += 1;
+        }
+    }
+
+    fn disturb(&mut self, rng: &mut Rng) {
+        if rng.u8(..4) == 0 && self.events.len() < 40 {
+            self.inject(random_call(rng));
+        } else {
+            self.sense(&random_atom(rng), rng.bool());
+        }
+    }
+}
+
+fn number(value: &Value) -> Label {
+    value.as_u64().unwrap()
+}
+
+/// Every configuration that the event can lead to. One that is not a step leads nowhere else.
+fn follow<'p>(references: &[Configuration<'p>], event: &Value) -> Vec<Configuration<'p>> {
+    let kind = event["event"].as_str().unwrap();
+    if !matches!(kind, "reduce" | "replace" | "action" | "silent" | "failure") {
+        return references.to_vec();
+    }
+    let mut next = Vec::new();
+    for reference in references {
+        for step in reference.steps().iter().filter(|step| is_described_by(step, reference, event)) {
+            let mut after = reference.clone();
+            if kind == "failure" {
+                after.fail(number(&event["id"]));
+                next.push(after);
+                break;
+            }
+            after.take(step, event["subtasks"][0]["id"].as_u64());
+            next.push(after);
+        }
+    }
+    next
+}
+
+fn is_described_by(step: &Step, reference: &Configuration, event: &Value) -> bool {
+    let (kind, id) = (event["event"].as_str().unwrap(), number(&event["id"]));
+    match step {
+        Step::Reduce { task, method } => kind == "reduce" && *task == id && event["method"] == *method,
+        Step::Replace { task, method, partial, jump } => {
+            kind == "replace"
+                && *task == id
+                && event["method"] == *method
+                && event["partial"] == *partial
+                && event["jump"] == *jump
+        }
+        Step::Act { task, action, substitution } => {
+            let is_same = match action {
+                Some(action) => *task == id && event["action"] == action.to_string(),
+                None => kind == "silent" && reference.owner(*task) == id,
+            };
+            let mut bound: Vec<_> = substitution.values().map(|value| value.to_string()).collect();
+            let bindings = event["bindings"].as_array().into_iter().flatten();
+            let mut told: Vec<_> = bindings.map(|binding| binding["value"].as_str().unwrap()).collect();
+            bound.sort();
+            told.sort_unstable();
+            is_same && (event["bindings"].is_null() || bound == told)
+        }
+    }
+}
+
+/// Whether reductions and replacements lead to an action, under the top-level tasks that `wanted` takes.
+/// False too if there are very many ways to try.
+fn reaches_an_action(reference: &Configuration, wanted: impl Fn(Label) -> bool) -> bool {
+    let mut pending = std::collections::VecDeque::from([reference.clone()]);
+    for _ in 0..60 {
+        let Some(reference) = pending.pop_front() else { break };
+        for step in reference.steps().iter().filter(|step| wanted(reference.top(step.task()))) {
+            if matches!(step, Step::Act { .. }) {
+                return true;
+            }
+            pending.push_back(reference.clone());
+            pending.back_mut().unwrap().take(step, None);
+        }
+    }
+    false
+}
+
+fn options(select: Select, seed: u64) -> Options {
+    let mut options = Options::default();
+    let schedule = [Schedule::Ordered, Schedule::RoundRobin, Schedule::Random][seed as usize % 3];
+    (options.select, options.schedule, options.seed) = (select, schedule, seed);
+    options
+}
+
+/// Proposition 1: a trace can be extended if and only if it is neither successful nor blocked.
+#[test]
+fn the_literal_policies_take_legal_steps_and_stop_only_when_there_is_none() {
+    let mut seen: BTreeMap<String, u32> = BTreeMap::new();
+    for (seed, select) in seeds().flat_map(|seed| [(seed, Select::Declared), (seed, Select::Random)]) {
+        let rng = &mut Rng::with_seed(seed);
+        let problem = random_problem(rng);
+        let mut pair = Pair::new(&problem, options(select, seed));
+        for _ in 0..4 {
+            let outcome = pair.run_disturbed(rng);
+            let is_end = |reference: &Configuration| {
+                reference.steps().is_empty() && reference.is_successful() == (outcome == Outcome::Success)
+            };
+            assert!(pair.references.iter().any(is_end), "{outcome} is not the end\n{}", pair.context);
+            *seen.entry(outcome.to_string()).or_default() += 1;
+            pair.disturb(rng);
+        }
+        pair.tally(&mut seen);
+    }
+    for kind in ["success", "blocked", "silent", "failure", "inject", "monitor", "partial", "complete"] {
+        assert!(seen.get(kind) > Some(&20), "the problems are too tame: {seen:?}");
+    }
+}
+
+#[test]
+fn the_default_policy_takes_legal_steps_and_is_blocked_only_when_no_action_can_be_reached() {
+    let mut seen = BTreeMap::new();
+    for seed in seeds() {
+        let rng = &mut Rng::with_seed(seed);
+        let problem = random_problem(rng);
+        let mut pair = Pair::new(&problem, options(Select::Applicable, seed));
+        for _ in 0..4 {
+            let outcome = pair.run_disturbed(rng);
+            let is_end = |reference: &Configuration| {
+                reference.is_successful() == (outcome == Outcome::Success)
+                    && !reaches_an_action(reference, |_| true)
+            };
+            assert!(pair.references.iter().any(is_end), "{outcome} is not the end\n{}", pair.context);
+            pair.disturb(rng);
+        }
+        pair.tally(&mut seen);
+    }
+    assert!(seen.get("jump") > Some(&5), "the problems are too tame: {seen:?}");
+}
+
+/// A task that was put to sleep has to be woken by whatever lets it move.
+#[test]
+fn the_ordered_schedule_serves_the_first_task_that_can_move() {
+    let mut overtaken = 0;
+    for seed in seeds() {
+        let rng = &mut Rng::with_seed(seed);
+        let problem = random_problem(rng);
+        let mut pair = Pair::new(&problem, Options::default());
+        for _ in 0..30 {
+            // Sensing makes the policy decide afresh.
+            pair.sense(&random_atom(rng), rng.bool());
+            let (before, known) = (pair.references.clone(), pair.events.len());
+            pair.step(rng.u8(..10) == 0);
+            let Some(top) = pair.events[known..].iter().find_map(|event| event["top"].as_u64()) else {
+                continue;
+            };
+            let is_fair = |reference: &Configuration| {
+                reference.has_monitors() || !reaches_an_action(reference, |other| other < top)
+            };
+            assert!(before.iter().any(is_fair), "an earlier task than {top} could move\n{}", pair.context);
+            overtaken += u32::from(top > 1);
+        }
+    }
+    assert!(overtaken > 100);
+}
+
+/// The last theorem: the tasks that arrive in a run might as well have been there from the start.
+#[test]
+fn injected_tasks_might_have_been_there_from_the_start() {
+    let mut interleaved = 0;
+    for seed in seeds() {
+        let rng = &mut Rng::with_seed(seed);
+        let problem = random_problem(rng);
+        let mut pair =
+            Pair::new(&problem, options([Select::Applicable, Select::Random][seed as usize % 2], seed));
+        let tasks: Vec<_> = (0..3).map(|_| random_call(rng)).collect();
+        for task in &tasks {
+            (0..rng.u8(..5)).for_each(|_| _ = pair.step(false));
+            pair.inject(task.clone());
+        }
+        let outcome = std::iter::repeat_with(|| pair.step(false)).flatten().next().unwrap();
+
+        let mut from_the_start = Configuration::new(&problem);
+        let labels =
+            pair.events.iter().filter(|event| event["event"] == "inject").map(|event| number(&event["id"]));
+        labels.zip(tasks).for_each(|(label, task)| from_the_start.include(label, task));
+        // The problem's network now outlasts its own tasks. So it needs no silent action of its own, and
+        // an injected action may bind the variables of its last `after` constraints.
+        pair.events.iter_mut().for_each(|event| event["bindings"] = Value::Null);
+        let steps = pair.events.iter().filter(|event| event["event"] != "silent" || event["id"] != 0);
+        let ends = steps.fold(vec![from_the_start], |references, event| follow(&references, event));
+        assert!(!ends.is_empty(), "the same steps are not legal\n{}", pair.context);
+        assert!(
+            outcome != Outcome::Success || ends.iter().any(Configuration::is_successful),
+            "{}",
+            pair.context
+        );
+        interleaved += u32::from(outcome == Outcome::Success);
+    }
+    assert!(interleaved > 10);
+}
+
+#[test]
+fn retry_ends_in_an_unchanged_world() {
+    let mut rescued = 0;
+    for (seed, select) in seeds()
+        .flat_map(|seed| [Select::Applicable, Select::Declared, Select::Random].map(|select| (seed, select)))
+    {
+        let problem = random_problem(&mut Rng::with_seed(seed));
+        let (domain, text) = (problem.domain_text(), problem.problem_text());
+        let [plain, retried] = [false, true].map(|retry| {
+            let mut options = options(select, seed);
+            (options.retry, options.max_steps) = (retry, Some(50_000));
+            Agent::from_text(&domain, &text, options).unwrap().run(|_| {}).unwrap()
+        });
+        assert_ne!(retried, Outcome::StepLimit, "{select:?}, seed {seed}\n{domain}{text}");
+        rescued += u32::from(plain == Outcome::Blocked && retried == Outcome::Success);
+    }
+    assert!(rescued > 0);
+}

@@ -39,6 +39,7 @@ mod logic;
 mod lower;
 mod model;
 mod picture;
+mod scenario;
 mod search;
 mod source;
 mod syntax;

@@ -15,4 +15,4 @@ mod take;
 pub(crate) use actor::{Actor, ActorMark, Setup};
 pub(crate) use choice::Choice;
 pub use options::{OnBlocked, Options};
-pub(crate) use run::{Acting, Stop};
+pub(crate) use run::{Acting, Stop, Turn};

@@ -20,6 +20,15 @@ pub(crate) enum Stop {
 
 pub(crate) type Acting<T> = Result<T, Stop>;
 
+/// What came of one turn of the loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Turn {
+    Stepped,
+    /// No step was taken, but something happened that may allow one.
+    Stirred,
+    Ended(Outcome),
+}
+
 impl From<Box<Fault>> for Stop {
     fn from(fault: Box<Fault>) -> Self {
         Self::Fault(fault)
@@ -70,33 +79,43 @@ impl Actor {
     #[inline]
     fn advance(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<Option<Outcome>> {
         loop {
-            if let Some(outcome) = self.halted() {
-                return Ok(Some(outcome));
+            match self.turn(world, sink)? {
+                Turn::Stepped => return Ok(None),
+                Turn::Stirred => self.deliver(sink)?,
+                Turn::Ended(outcome) => return Ok(Some(outcome)),
             }
-            self.configuration.tidy(&self.model)?;
-            self.fire_due()?;
-            if let Some(command) = world.arrival(&self.model)? {
-                self.command(&command)?;
-                self.fire_due()?;
-            }
-            if let Some(step) = self.decide()? {
-                if self.options.max_steps.is_some_and(|most| self.configuration.counts.steps >= most) {
-                    self.configuration.abandon();
-                    self.interrupt();
-                    return Ok(Some(Outcome::StepLimit));
-                }
-                return self.take(step, world, sink).map(|()| None);
-            }
-            if self.halted().is_none() && !self.stir()? {
-                self.deliver(sink)?;
-                sink.flush()?;
-                match world.wait(&self.model)? {
-                    Some(command) => self.command(&command)?,
-                    None => return Ok(Some(self.halted().map_or_else(|| self.outcome(), Ok)?)),
-                }
-            }
-            self.deliver(sink)?;
         }
+    }
+
+    /// Once round the loop, for those who look at every state. Events are left to be delivered.
+    #[inline]
+    pub fn turn(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<Turn> {
+        if let Some(outcome) = self.halted() {
+            return Ok(Turn::Ended(outcome));
+        }
+        self.configuration.tidy(&self.model)?;
+        self.fire_due()?;
+        if let Some(command) = world.arrival(&self.model)? {
+            self.command(&command)?;
+            self.fire_due()?;
+        }
+        if let Some(step) = self.decide()? {
+            if self.options.max_steps.is_some_and(|most| self.configuration.counts.steps >= most) {
+                self.configuration.abandon();
+                self.interrupt();
+                return Ok(Turn::Ended(Outcome::StepLimit));
+            }
+            return self.take(step, world, sink).map(|()| Turn::Stepped);
+        }
+        if self.halted().is_none() && !self.stir()? {
+            self.deliver(sink)?;
+            sink.flush()?;
+            match world.wait(&self.model)? {
+                Some(command) => self.command(&command)?,
+                None => return Ok(Turn::Ended(self.halted().map_or_else(|| self.outcome(), Ok)?)),
+            }
+        }
+        Ok(Turn::Stirred)
     }
 
     #[inline]
@@ -110,12 +129,18 @@ impl Actor {
     /// Fires every rule that is due, and any that those make due.
     #[inline]
     pub fn fire_due(&mut self) -> Fallible<()> {
-        while !self.script.is_spent()
-            && let Some(firing) = self.script.due(&mut self.configuration, &self.model)?
-        {
-            self.fire(&firing)?;
-        }
+        while self.fire_next()? {}
         Ok(())
+    }
+
+    /// Fires the first rule that is due. False if none is.
+    #[inline]
+    pub fn fire_next(&mut self) -> Fallible<bool> {
+        if self.script.is_spent() {
+            return Ok(false);
+        }
+        let firing = self.script.due(&mut self.configuration, &self.model)?;
+        firing.map_or(Ok(false), |firing| self.fire(&firing).map(|()| true))
     }
 
     /// The policy's next step, which the caller must [`take`](Self::take), or else abandon and

@@ -1,6 +1,7 @@
 //! The command line: one file a subcommand.
 
 mod check;
+mod completions;
 mod exit;
 mod graph;
 mod inputs;
@@ -9,6 +10,7 @@ mod plan;
 mod policy;
 mod run;
 mod terminal;
+mod test;
 
 use std::process::ExitCode;
 
@@ -20,12 +22,16 @@ use clap::Parser;
 enum Command {
     Run(run::Run),
     Check(check::Check),
+    Test(test::Test),
     Plan(plan::Plan),
+    Completions(completions::Completions),
     Graph(graph::Graph),
 }
 
 pub(crate) fn main() -> ExitCode {
     match Command::parse() {
+        Command::Test(test) => test.run().into(),
+        Command::Completions(completions) => completions.run().into(),
         Command::Check(check) => check.run().into(),
         Command::Run(run) => run.run().unwrap_or_else(|exit| exit).into(),
         Command::Graph(graph) => graph.run().into(),

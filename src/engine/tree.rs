@@ -192,6 +192,11 @@ impl Tree {
         self.roots.values().copied()
     }
 
+    /// The bodies under which an action has run. Only where finished bodies are kept is that all of them.
+    pub fn started_bodies(&self) -> impl Iterator<Item = BodyId> {
+        self.couples.iter().filter(|couple| couple.started).map(|couple| couple.body)
+    }
+
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.roots.is_empty()

@@ -7,8 +7,11 @@ mod read;
 mod render;
 mod sources;
 mod span;
+mod write;
 
 pub(crate) use decode::decode;
 pub(crate) use diagnostic::{Diagnostic, Diagnostics, Severity};
+pub(crate) use render::printable;
 pub(crate) use sources::Sources;
 pub(crate) use span::{FileId, Span};
+pub(crate) use write::write_whole;

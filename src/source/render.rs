@@ -41,7 +41,7 @@ impl Diagnostic {
 }
 
 /// Messages quote the input, which must not flood or steer a terminal.
-pub(super) fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     let mut printable = String::new();
     for (count, character) in text.chars().enumerate() {
         if count == MESSAGE_LENGTH {

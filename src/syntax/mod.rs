@@ -1,6 +1,7 @@
 //! Source text to a spanned AST: one front end a language.
 
 mod balance;
+mod clause;
 mod culprit;
 pub(crate) mod hddl;
 pub(crate) mod htn;
@@ -10,5 +11,6 @@ mod scan;
 mod unexpected;
 
 pub(crate) use balance::check_balance;
+pub(crate) use clause::Clause;
 pub(crate) use scan::{Forms, one_line, top_keywords};
-pub(crate) use unexpected::unexpected;
+pub(crate) use unexpected::{expected_at, unexpected};

@@ -37,7 +37,7 @@ pub(crate) fn unexpected<R: RuleType>(
 }
 
 /// "expected `wanted`", pointing at the first thing in `rest`.
-pub(super) fn expected_at(sources: &Sources, rest: Span, wanted: &str) -> Diagnostic {
+pub(crate) fn expected_at(sources: &Sources, rest: Span, wanted: &str) -> Diagnostic {
     let mut tokens = Tokens::new(sources, rest).filter(|(token, _)| !matches!(token, Token::BlockComment(_)));
     let (found, span) = match tokens.next() {
         None => ("nothing".to_owned(), Span { start: rest.end, ..rest }),

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::ast::{Atom, Command, Condition, Event, Trigger};
+use super::ast::{Atom, Command, Condition, Event, TermKind, Trigger};
 use super::error::Error;
 use super::reader::{Children, Pair, Reader, Rule};
 use crate::source::{Diagnostics, Sources, Span};
@@ -40,6 +40,15 @@ pub(crate) fn form(sources: &Sources, text: Span, diagnostics: &mut Diagnostics)
         reader.expected("nothing more", extra);
     }
     Some(reader.atom(pair))
+}
+
+/// What a quoted string stands for.
+pub(crate) fn string(sources: &Sources, form: Span, diagnostics: &mut Diagnostics) -> Option<String> {
+    let mut reader = Reader::new(sources, diagnostics);
+    match reader.parse(Rule::string, form).map(|pair| reader.term(pair).kind)? {
+        TermKind::String(text) => Some(text.into()),
+        _ => None,
+    }
 }
 
 impl<'a> Reader<'a, '_> {

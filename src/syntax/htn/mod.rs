@@ -13,5 +13,5 @@ mod reader;
 mod tasks;
 mod terms;
 
-pub(crate) use events::{commands, condition, events, form};
+pub(crate) use events::{commands, condition, events, form, string};
 pub(crate) use outline::{facts, file};

@@ -1,0 +1,156 @@
+//! A scenario's script: what was done by hand, and between which steps.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::Forced;
+use crate::acting::{Acting, Actor, Choice, Stop, Turn};
+use crate::model::Command;
+use crate::source::{Diagnostic, Span};
+use crate::trace::{Event, Outcome, Sink};
+use crate::world::{Simulation, World};
+
+/// How many legal steps are named when a forced one is not among them.
+const ALTERNATIVES: usize = 8;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Cue {
+    /// How many steps come before it. The rules that are due by then fire first.
+    pub after: u64,
+    pub what: Move,
+    pub span: Option<Span>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Move {
+    Command(Command),
+    /// A step that is taken instead of the policy's.
+    Force(Forced),
+    /// The agent has nothing to do, so one rule that waits for that fires, or one task is given up.
+    Idle,
+    /// The run ends here, as `interrupted`.
+    Stop,
+}
+
+impl Move {
+    /// Events are left to be delivered. A forced step that is not legal changes nothing.
+    pub fn make(&self, actor: &mut Actor, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<Turn> {
+        match self {
+            Self::Command(command) => actor.command(command)?,
+            Self::Force(forced) => return force(forced, actor, world, sink).map(|()| Turn::Stepped),
+            Self::Idle => _ = actor.stir()?,
+            Self::Stop => return Ok(Turn::Ended(Outcome::Interrupted)),
+        }
+        Ok(Turn::Stirred)
+    }
+}
+
+fn force(forced: &Forced, actor: &mut Actor, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<()> {
+    let legal = Forced::legal(actor)?;
+    if let Some(found) = legal.iter().find(|legal| legal.words.is(forced))
+        && actor.admit(found.step)?
+    {
+        return actor.take(found.step, world, sink);
+    }
+    let number = actor.configuration.counts.steps + 1;
+    let others: Vec<_> = legal.iter().take(ALTERNATIVES).map(|legal| format!("({})", legal.words)).collect();
+    let help = match legal.len() {
+        0 => "they allow no step".to_owned(),
+        1..=ALTERNATIVES => format!("they allow {}", others.join(", ")),
+        count => format!("they allow {} and {} more", others.join(", "), count - ALTERNATIVES),
+    };
+    let error = Diagnostic::error(format_args!("the rules do not allow ({forced}) as step {number}"));
+    Err(Box::new(error.help(help)).into())
+}
+
+/// A simulated run with these cues still to come.
+pub(crate) struct Playing<'a>(pub &'a [Cue]);
+
+impl Playing<'_> {
+    /// The least that can happen next: one rule fires, one cue is taken, or the loop turns once.
+    pub fn advance(&mut self, actor: &mut Actor, sink: &mut dyn Sink) -> Acting<Turn> {
+        let turn = self.turn(actor, sink);
+        actor.deliver(sink)?;
+        turn
+    }
+
+    fn turn(&mut self, actor: &mut Actor, sink: &mut dyn Sink) -> Acting<Turn> {
+        if actor.fire_next()? {
+            return Ok(Turn::Stirred);
+        }
+        let Some((cue, later)) = self.0.split_first() else { return actor.turn(&mut Simulation, sink) };
+        if cue.after > actor.configuration.counts.steps {
+            // Like a counted trigger, a cue comes early if the run would end before it.
+            let turn = actor.turn(&mut Simulation, sink)?;
+            let is_idle = matches!(turn, Turn::Ended(outcome) if !is_cut_short(outcome));
+            if !is_idle || cue.what == Move::Stop {
+                return Ok(turn);
+            }
+        }
+        self.0 = later;
+        cue.what.make(actor, &mut Simulation, sink).map_err(|stop| match (stop, cue.span) {
+            (Stop::World(error), Some(span)) => Stop::World(Box::new(error.at(span, "forced here"))),
+            (Stop::Fault(fault), Some(span)) => Stop::Fault(fault.within(span)),
+            (stop, _) => stop,
+        })
+    }
+}
+
+/// Whether a run was stopped from outside, with steps still to take.
+pub(crate) fn is_cut_short(outcome: Outcome) -> bool {
+    matches!(outcome, Outcome::StepLimit | Outcome::Timeout | Outcome::Interrupted)
+}
+
+/// What a program did to a run.
+#[derive(Clone, Debug)]
+pub(crate) enum Deed {
+    Move(Move),
+    Choice(Choice),
+}
+
+/// The cues for some deeds, each given with the number of steps before it. A choice is put into
+/// words by doing the deeds again with `actor`, which must have done nothing yet.
+pub(crate) fn transcribe(actor: &mut Actor, deeds: &[(u64, Deed)]) -> Acting<Vec<Cue>> {
+    let (mut cues, sink) = (Vec::new(), &mut |_: &Event| {});
+    let astray = |after| Box::new(Diagnostic::error(format!("the run cannot be repeated past step {after}")));
+    for &(after, ref deed) in deeds {
+        while actor.configuration.counts.steps < after {
+            if actor.step(&mut Simulation, sink)?.is_some() {
+                return Err(astray(actor.configuration.counts.steps).into());
+            }
+        }
+        actor.fire_due()?;
+        let what = match deed {
+            Deed::Move(what) => what.clone(),
+            Deed::Choice(choice) => Move::Force(words(actor, choice)?.ok_or_else(|| astray(after))?),
+        };
+        what.make(actor, &mut Simulation, sink)?;
+        cues.push(Cue { after, what, span: None });
+    }
+    Ok(cues)
+}
+
+fn words(actor: &mut Actor, choice: &Choice) -> Acting<Option<Forced>> {
+    for legal in Forced::legal(actor)? {
+        let found =
+            actor.configuration.admit(&actor.model, legal.step)? && actor.choice(legal.step) == *choice;
+        if actor.configuration.begun().is_some() {
+            actor.configuration.abandon();
+        }
+        if found {
+            return Ok(Some(legal.words));
+        }
+    }
+    Ok(None)
+}
+
+/// As a scenario's script has it.
+impl Display for Cue {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match &self.what {
+            Move::Command(command) => write!(f, "(after-step {} {command})", self.after),
+            Move::Force(forced) => write!(f, "(step {} ({forced}))", self.after + 1),
+            Move::Idle => write!(f, "(after-step {} (idle))", self.after),
+            Move::Stop => write!(f, "(after-step {} (stop))", self.after),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Legal steps in words, by which people choose them and scenarios store them.
+
+use std::fmt::{self, Display, Formatter};
+use std::num::NonZeroUsize;
+
+use rustc_hash::FxHashMap;
+
+use super::choose;
+use crate::acting::Actor;
+use crate::engine::{NodeId, Step};
+use crate::logic::Fallible;
+use crate::lower;
+use crate::model::{Named, fold, same_name};
+use crate::source::{Diagnostic, Sources, Span};
+use crate::syntax::{Clause, expected_at};
+
+/// A step by the names in it, so that it outlasts edits to the rest of the domain.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Forced {
+    verb: Verb,
+    /// The task or action; empty for the silent action of the problem's own network.
+    task: String,
+    /// The body that the task is given; empty for an action.
+    method: String,
+    /// Which of the legal steps that read the same, counted from one.
+    nth: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Verb {
+    Reduce,
+    Act,
+    Finish,
+    Replace,
+}
+
+impl Named for Verb {
+    const NAMES: &'static [(Self, &'static str)] =
+        &[(Self::Reduce, "reduce"), (Self::Act, "act"), (Self::Finish, "finish"), (Self::Replace, "replace")];
+}
+
+/// A step that the rules allow now.
+pub(crate) struct Legal {
+    pub step: Step,
+    pub words: Forced,
+    /// The values that an action gives to variables, as `?x = a`.
+    pub bindings: Vec<String>,
+}
+
+impl Forced {
+    /// Every legal step, in the engine's order. No action is left begun.
+    pub fn legal(actor: &mut Actor) -> Fallible<Vec<Legal>> {
+        let steps = actor.configuration.legal_steps(&actor.model)?;
+        let same_action = |a: &Step, b: &Step| matches!((a, b), (Step::Act { leaf: a, .. }, Step::Act { leaf: b, .. }) if a == b);
+        let mut all = Vec::new();
+        for steps in steps.chunk_by(same_action) {
+            let (verb, task, body) = match steps[0] {
+                Step::Reduce { leaf, body } => (Verb::Reduce, actor.task_text(leaf), body),
+                Step::Replace { couple, body } => (Verb::Replace, actor.reduced_text(couple), body),
+                Step::Act { leaf, .. } => {
+                    add_actions(actor, leaf, steps, &mut all)?;
+                    continue;
+                }
+            };
+            let words = Self { verb, task, method: actor.model.bodies[body].name.clone(), nth: 1 };
+            all.push(Legal { step: steps[0], words, bindings: Vec::new() });
+        }
+        let mut counts = FxHashMap::default();
+        for Legal { words, .. } in &mut all {
+            let key = (words.verb, fold(&words.task).into_owned(), fold(&words.method).into_owned());
+            words.nth = *counts.entry(key).and_modify(|count| *count += 1).or_insert(1);
+        }
+        Ok(all)
+    }
+
+    pub fn is(&self, other: &Self) -> bool {
+        (self.verb, self.nth) == (other.verb, other.nth)
+            && same_name(&self.task, &other.task)
+            && same_name(&self.method, &other.method)
+    }
+
+    pub(super) fn read(sources: &Sources, form: Span) -> Result<Self, Diagnostic> {
+        let mut clause = Clause::new(sources, form, "a step such as `(reduce TASK METHOD)`")?;
+        let verb = choose(sources, clause.keyword, "kind of step")?;
+        let mut forced = Self { verb, task: String::new(), method: String::new(), nth: 1 };
+        if verb != Verb::Finish || clause.peek().is_some_and(|part| part.starts_with('(')) {
+            let task = Clause::new(sources, clause.required("a task")?, "a task in parentheses")?.span;
+            // A task may still hold a call, which is no form, and is then compared as it is written.
+            let written = |_| sources.snippet(task).split_whitespace().collect::<Vec<_>>().join(" ");
+            forced.task = lower::form(sources, task).map_or_else(written, |form| form.to_string());
+        }
+        if matches!(verb, Verb::Reduce | Verb::Replace) {
+            forced.method = sources.snippet(clause.word("a method's name")?).to_owned();
+        }
+        if let Some(key) = clause.next() {
+            if !sources.snippet(key).eq_ignore_ascii_case(":nth") {
+                return Err(expected_at(sources, key, "`:nth` or `)`"));
+            }
+            forced.nth = clause.number::<NonZeroUsize>("a count from 1")?.get();
+        }
+        clause.finish().map(|()| forced)
+    }
+}
+
+/// Describes the `steps` of one leaf, in one pass over its substitutions.
+fn add_actions(actor: &mut Actor, leaf: NodeId, steps: &[Step], all: &mut Vec<Legal>) -> Fallible<()> {
+    let Actor { configuration, model, .. } = actor;
+    let owner = configuration.reduced_form(model, configuration.tree[leaf].owner);
+    let (mut steps, mut solution) = (steps.iter().peekable(), 0);
+    configuration.begin_where(model, leaf, |candidate| {
+        if let Some(&step) = steps.next_if_eq(&&Step::Act { leaf, solution }) {
+            let (verb, task) = match candidate.action_form(model) {
+                Some(action) => (Verb::Act, action.to_string()),
+                None => (Verb::Finish, owner.iter().map(ToString::to_string).collect()),
+            };
+            let bindings = candidate.action_bindings(model).into_iter();
+            let bindings = bindings.map(|(variable, value)| format!("{variable} = {value}")).collect();
+            all.push(Legal { step, words: Forced { verb, task, method: String::new(), nth: 1 }, bindings });
+        }
+        solution += 1;
+        false
+    })?;
+    Ok(())
+}
+
+/// Without the parentheses that a scenario puts round it.
+impl Display for Forced {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(self.verb.name())?;
+        let mut parts = [&self.task, &self.method].into_iter().filter(|part| !part.is_empty());
+        parts.try_for_each(|part| write!(f, " {part}"))?;
+        if self.nth > 1 { write!(f, " :nth {}", self.nth) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,31 @@
+//! Scenarios: a run that is written down with what is expected of it, as `docs/scenarios.md` specifies.
+//!
+//! [`read`] gives the [`Scenario`]s in a file, and [`Scenario::prepare`] makes one a [`Trial`] to run.
+//! A [`Draft`] goes the other way, from a run to a file.
+
+mod cue;
+mod diff;
+mod draft;
+mod expectation;
+mod forced;
+mod judge;
+mod read;
+mod script;
+mod setting;
+mod trial;
+mod words;
+
+pub(crate) use cue::{Cue, Deed, Move, Playing, is_cut_short, transcribe};
+pub(crate) use draft::{Draft, Expected};
+pub(crate) use forced::Forced;
+pub(crate) use judge::Miss;
+pub(crate) use read::{Scenario, read};
+pub(crate) use setting::{Part, Setting};
+pub(crate) use trial::Trial;
+pub(crate) use words::{Errors, choose};
+
+/// The extension by which `htn-act test` knows scenario files in a folder.
+pub(crate) const EXTENSION: &str = "scenario";
+
+/// How many steps a scenario may take unless it says otherwise. It keeps its past, which takes memory.
+pub(crate) const MAX_STEPS: u64 = 1_000_000;

@@ -1,0 +1,77 @@
+//! Running a scenario.
+
+use super::expectation::{Expectation, Kind};
+use super::judge::Judge;
+use super::{Cue, Errors, Miss, Playing, Scenario, script};
+use crate::acting::{Acting, Actor, Options, Stop, Turn};
+use crate::halt::Halt;
+use crate::source::{Diagnostic, Sources, Span};
+use crate::trace::{Event, Outcome};
+
+/// A scenario with its files loaded, ready to run once.
+pub(crate) struct Trial {
+    pub actor: Actor,
+    pub cues: Vec<Cue>,
+    pub warnings: Vec<Diagnostic>,
+    expectations: Vec<Expectation>,
+    /// Of the scenario's name.
+    span: Span,
+}
+
+impl Scenario {
+    /// `sources` is left with all that was read, for showing the errors.
+    pub fn prepare(
+        &self,
+        sources: &mut Sources,
+        options: Options,
+        halt: &Halt,
+    ) -> Result<Trial, Vec<Diagnostic>> {
+        let (mut actor, warnings) = super::Setting { options, ..self.setting.clone() }.load(sources, halt)?;
+        let mut errors = Vec::new();
+        let cues = script::cues(sources, &self.script, &actor.model);
+        let cues = cues.map_err(|Errors(more)| errors.extend(more)).unwrap_or_default();
+        let expectations = self.expectations.iter().map(|&span| Expectation::read(&mut actor, span));
+        let expectations =
+            expectations.filter_map(|each| each.map_err(|Errors(more)| errors.extend(more)).ok()).collect();
+        if actor.model.problem.root.is_none() && self.script.is_empty() && self.setting.events.is_empty() {
+            let error = Diagnostic::error("the scenario has no problem, and nothing gives the agent a task");
+            errors.push(error.at(self.span, "this one").help("add (:problem \"FILE\")"));
+        }
+        if errors.is_empty() {
+            Ok(Trial { actor, cues, warnings, expectations, span: self.span })
+        } else {
+            Err(errors)
+        }
+    }
+}
+
+impl Trial {
+    pub fn expects_anything(&self) -> bool {
+        !self.expectations.is_empty()
+    }
+
+    /// Every way in which the run is not as expected. An error ends the run, unless it is the
+    /// outcome that is expected.
+    pub fn run(&mut self) -> Acting<Vec<Miss>> {
+        let expected = self.expectations.iter().find_map(|expectation| match expectation.kind {
+            Kind::Outcome(outcome) => Some(outcome),
+            _ => None,
+        });
+        let (mut judge, mut playing) = (Judge::new(&self.expectations), Playing(&self.cues));
+        let outcome = loop {
+            judge.see_state(&mut self.actor)?;
+            match playing.advance(&mut self.actor, &mut |event: &Event| judge.see_event(event)) {
+                Ok(Turn::Ended(outcome)) => break outcome,
+                Ok(Turn::Stepped | Turn::Stirred) => {}
+                Err(Stop::Fault(_)) if expected == Some(Outcome::Error) => break Outcome::Error,
+                Err(stop) => return Err(stop),
+            }
+        };
+        let summary = self.actor.summary(outcome);
+        let unended = (expected.is_none() && matches!(outcome, Outcome::StepLimit | Outcome::Timeout))
+            .then(|| judge.miss("the run did not end".into(), self.span, &summary));
+        let mut misses = judge.close(&mut self.actor, &summary)?;
+        misses.extend(unended);
+        Ok(misses)
+    }
+}

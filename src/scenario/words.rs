@@ -1,0 +1,34 @@
+//! What the readers of scenarios and of REPL commands share.
+
+use crate::lower::suggest;
+use crate::model::Named;
+use crate::source::{Diagnostic, Sources, Span};
+
+/// One diagnostic or several, so that `?` takes either.
+#[derive(Debug)]
+pub(crate) struct Errors(pub Vec<Diagnostic>);
+
+impl From<Diagnostic> for Errors {
+    fn from(error: Diagnostic) -> Self {
+        Self(vec![error])
+    }
+}
+
+impl From<Vec<Diagnostic>> for Errors {
+    fn from(errors: Vec<Diagnostic>) -> Self {
+        Self(errors)
+    }
+}
+
+/// The value that a word names. `kind` says what it should be, such as "option".
+pub(crate) fn choose<T: Named>(sources: &Sources, word: Span, kind: &str) -> Result<T, Diagnostic> {
+    let text = sources.snippet(word);
+    T::named(text).ok_or_else(|| {
+        let help = match suggest(text, T::names()) {
+            Some(name) => format!("did you mean `{name}`?"),
+            None => format!("it must be one of: {}", T::names().collect::<Vec<_>>().join(", ")),
+        };
+        let text: String = text.chars().take(60).collect();
+        Diagnostic::error(format_args!("unknown {kind} `{text}`")).at(word, "here").help(help)
+    })
+}

@@ -33,6 +33,7 @@ mod acting;
 mod api;
 mod cli;
 mod engine;
+mod explore;
 mod halt;
 mod limits;
 mod logic;

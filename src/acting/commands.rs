@@ -26,7 +26,10 @@ impl Actor {
 
     /// It may come while an action is begun.
     pub fn command(&mut self, command: &Command) -> Fallible<()> {
-        self.interrupt();
+        // A `fail` changes nothing that a policy can see, so its timing makes no difference.
+        if !matches!(command, Command::Fail(_)) {
+            self.interrupt();
+        }
         match command {
             Command::Inject { task: form, priority } => {
                 let (task, args) =

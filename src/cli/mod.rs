@@ -3,6 +3,7 @@
 mod check;
 mod completions;
 mod exit;
+mod explore;
 mod graph;
 mod inputs;
 mod output;
@@ -24,6 +25,7 @@ enum Command {
     Check(check::Check),
     Test(test::Test),
     Plan(plan::Plan),
+    Explore(explore::Explore),
     Completions(completions::Completions),
     Graph(graph::Graph),
 }
@@ -32,6 +34,7 @@ pub(crate) fn main() -> ExitCode {
     match Command::parse() {
         Command::Test(test) => test.run().into(),
         Command::Completions(completions) => completions.run().into(),
+        Command::Explore(explore) => explore.run().unwrap_or_else(|exit| exit).into(),
         Command::Check(check) => check.run().into(),
         Command::Run(run) => run.run().unwrap_or_else(|exit| exit).into(),
         Command::Graph(graph) => graph.run().into(),

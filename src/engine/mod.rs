@@ -4,6 +4,7 @@
 
 mod action;
 mod blocked;
+mod canonical;
 mod collect;
 mod configuration;
 mod explain;
@@ -21,14 +22,17 @@ mod replace;
 mod requirements;
 mod retry;
 mod show;
+mod spiral;
 mod tree;
 mod tried;
 
 pub(crate) use action::Action;
+pub(crate) use canonical::{Canonical, Fingerprint, Fluents};
 pub(crate) use configuration::{Checkpoint, Configuration, Counts, Notice, Rules};
 pub(crate) use explain::{Cause, GuardPart, Obstacle};
 pub(crate) use legal::Step;
 pub(crate) use monitors::{MonitorChange, MonitorId, MonitorState};
 pub(crate) use replace::Replacement;
 pub(crate) use requirements::Origin;
+pub(crate) use spiral::{Passive, Recursion};
 pub(crate) use tree::{Couple, CoupleId, Node, NodeId, NodeState, Tree};

@@ -202,6 +202,11 @@ impl Tree {
         self.roots.is_empty()
     }
 
+    /// The last serial number that was given out.
+    pub(super) fn serials(&self) -> u64 {
+        self.serials
+    }
+
     /// How many nodes there is room for: a measure of what a walk over the whole tree costs.
     pub fn size(&self) -> usize {
         self.nodes.len()

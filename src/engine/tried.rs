@@ -31,6 +31,11 @@ impl Tried {
         later.fold(self.first.count_ones(), |count, word| count + word.count_ones()) as usize
     }
 
+    /// The bits, 64 bodies to a word. Words that would be zero may be missing from the end.
+    pub(super) fn words(&self) -> impl Iterator<Item = u64> {
+        std::iter::once(self.first).chain(self.rare.iter().flat_map(|rare| rare.later.iter().copied()))
+    }
+
     #[inline]
     pub(super) fn insert(&mut self, position: usize) {
         let word = if position < 64 {

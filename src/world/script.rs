@@ -179,6 +179,11 @@ impl Script {
         self.progress.doomed.push((task, pattern));
     }
 
+    /// Whether a `fail` command would catch this action.
+    pub fn dooms(&self, action: &Form) -> bool {
+        self.progress.doomed.iter().any(|(_, pattern)| pattern.matches(action).is_some())
+    }
+
     /// Whether a `fail` command catches this action, which uses the command up.
     pub fn catches(&mut self, action: &Form) -> bool {
         let first = self.progress.doomed.iter().position(|(_, pattern)| pattern.matches(action).is_some());

@@ -129,13 +129,28 @@ impl Policy {
             .map(|task| mix(number(task), self.turns.peek(configuration.tree.serial(task)).min(1)));
         // Random choices depend on how far the run has got.
         let is_random = self.select == Select::Random || self.schedule == Schedule::Random;
-        let start = if is_random { configuration.counts.steps } else { 0 };
+        let mut start = if is_random { configuration.counts.steps } else { 0 };
+        if self.schedule == Schedule::Random {
+            start = mix(start, self.draws_hash(configuration, model));
+        }
         replaced
             .chain(unsettled.iter().map(|&leaf| number(leaf)))
             .chain(path)
             .chain(reduced)
             .chain(turns)
             .fold(start, mix)
+    }
+
+    /// The random schedule draws by serial numbers and by its clock, so they bear on its future.
+    fn draws_hash(&self, configuration: &Configuration, model: &Model) -> u64 {
+        let tree = &configuration.tree;
+        let couples =
+            tree.roots().flat_map(|root| configuration.couples_under(model, root)).chain(tree.roots());
+        let turns = configuration.top_level_tasks(model).map(|task| self.turns.peek(tree.serial(task)));
+        couples
+            .map(|couple| tree[couple].serial)
+            .chain(turns)
+            .fold(mix(tree.serials(), self.turns.clock()), mix)
     }
 
     /// A number that is random across seeds, steps and salts, and the same whenever they are.

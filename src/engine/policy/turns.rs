@@ -27,6 +27,10 @@ impl Turns {
         Self { schedule, seed, clock: 0, due: FxHashMap::default(), log: None }
     }
 
+    pub fn clock(&self) -> u64 {
+        self.clock
+    }
+
     pub fn peek(&self, task: u64) -> u64 {
         self.due.get(&task).copied().unwrap_or(0)
     }

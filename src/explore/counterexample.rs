@@ -1,0 +1,127 @@
+//! A shortest run for each kind of thing that goes wrong.
+
+use super::cycles::Components;
+use super::graph::{Graph, START, StateId};
+use super::search::Exploration;
+use super::spirals::Spiral;
+use super::walker::{Move, Walker};
+use crate::logic::{Fallible, Fault};
+use crate::trace::Outcome;
+
+/// The ways to end that are not success.
+pub(super) const BAD_ENDINGS: [Outcome; 3] = [Outcome::Blocked, Outcome::Failed, Outcome::GoalUnmet];
+
+#[derive(Debug)]
+pub(crate) struct Counterexample {
+    pub flaw: Flaw,
+    pub(super) moves: Vec<Move>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Flaw {
+    Ends(Outcome),
+    /// The moves from this one on can be made again and again.
+    Loops {
+        lap: usize,
+        grows: bool,
+    },
+    /// The invariant with this index is false after the last move.
+    Breaks(usize),
+    /// In the last move, or just after it.
+    Faults(Box<Fault>),
+}
+
+/// Errors come first and the engine's limits last. The rest go by length.
+pub(crate) fn counterexamples(found: &Exploration, searcher: &Walker) -> Vec<Counterexample> {
+    let (graph, mut walker) = (&found.graph, searcher.afresh(false));
+    let start = walker.mark();
+    let path_to = |states: &[StateId]| {
+        states.first().and_then(|_| graph.path_to(|state| states.binary_search(&state).is_ok()))
+    };
+    let endings = BAD_ENDINGS.into_iter().filter_map(|outcome| {
+        Some((Flaw::Ends(outcome), graph.path_to(|state| graph.states[state].ending == Some(outcome))?))
+    });
+    let broken = found.broken.iter().enumerate();
+    let broken = broken.filter_map(|(index, states)| Some((Flaw::Breaks(index), path_to(states)?)));
+    let lassos = [cycle(graph), found.spiral.and_then(|spiral| lap_of(graph, spiral))];
+    let lasso = lassos.into_iter().flatten().min_by_key(|(_, path)| path.len());
+
+    let mut all = Vec::new();
+    for (flaw, path) in endings.chain(lasso).chain(broken) {
+        walker.rewind(&start);
+        all.push(Counterexample { flaw, moves: follow(&mut walker, graph, &path) });
+    }
+    all.sort_by_key(|counterexample| counterexample.moves.len());
+    let faults =
+        [(false, graph.path_to(|state| graph.states[state].faulty)), (true, path_to(&found.limited))];
+    for (is_limit, path) in faults.into_iter().filter_map(|(is_limit, path)| Some((is_limit, path?))) {
+        walker.rewind(&start);
+        let mut moves = follow(&mut walker, graph, &path);
+        if let Some((last, fault)) = fault_from(&mut walker, is_limit) {
+            moves.extend(last);
+            all.insert(
+                if is_limit { all.len() } else { 0 },
+                Counterexample { flaw: Flaw::Faults(fault), moves },
+            );
+        }
+    }
+    all
+}
+
+/// A shortest way to a state on a cycle, and a shortest way round from there.
+fn cycle(graph: &Graph) -> Option<(Flaw, Vec<StateId>)> {
+    let components = Components::of(graph);
+    let mut path = graph.path_to(|state| components.looping(graph, state).next().is_some())?;
+    let (lap, entry) = (path.len(), path.last().copied().unwrap_or(START));
+    path.extend(graph.path_from(entry, |state| state == entry)?);
+    Some((Flaw::Loops { lap, grows: false }, path))
+}
+
+fn lap_of(graph: &Graph, Spiral { from, to }: Spiral) -> Option<(Flaw, Vec<StateId>)> {
+    let mut path = graph.path_to(|state| state == from)?;
+    let lap = path.len();
+    let back = std::iter::successors(Some(to), |&state| Some(graph.states[state].origin.0));
+    path.extend(back.take_while(|&state| state != from));
+    path[lap..].reverse();
+    Some((Flaw::Loops { lap, grows: true }, path))
+}
+
+/// Takes the walker from the start through some states, and gives its moves. A state's own move
+/// holds only on the path by which it was first met. Off that, each is tried until one leads there.
+fn follow(walker: &mut Walker, graph: &Graph, path: &[StateId]) -> Vec<Move> {
+    let (mut moves, mut at, mut is_first_path) = (Vec::new(), START, true);
+    for &next in path {
+        let (state, here) = (&graph.states[next], walker.mark());
+        is_first_path &= state.origin.0 == at && next != START;
+        let candidates = if is_first_path { vec![state.origin.1] } else { walker.moves(&here).0.all };
+        let leads_there = |&candidate: &Move| {
+            walker.rewind(&here);
+            walker.make(candidate).is_ok()
+                && (is_first_path || walker.fingerprint().is_ok_and(|reached| reached == state.fingerprint))
+        };
+        let found = candidates.into_iter().find(leads_there);
+        debug_assert!(found.is_some(), "configurations with one fingerprint have the same moves");
+        moves.extend(found);
+        at = next;
+    }
+    moves
+}
+
+/// The first fault of a kind that a search meets where the walker is, with the move that it is in.
+fn fault_from(walker: &mut Walker, is_limit: bool) -> Option<(Option<Move>, Box<Fault>)> {
+    let wanted = |result: Fallible<()>| result.err().filter(|fault| fault.is_limit() == is_limit);
+    let here = walker.mark();
+    let (moves, listed) = walker.moves(&here);
+    let in_place = wanted(listed)
+        .or_else(|| {
+            (0..walker.question.invariants.len()).find_map(|index| wanted(walker.holds(index).map(drop)))
+        })
+        .or_else(|| moves.may_end.then(|| wanted(walker.actor.outcome().map(drop))).flatten());
+    in_place.map(|fault| (None, fault)).or_else(|| {
+        moves.all.into_iter().find_map(|next| {
+            walker.rewind(&here);
+            let made = walker.make(next).and_then(|_| walker.fingerprint());
+            Some((Some(next), wanted(made.map(drop))?))
+        })
+    })
+}

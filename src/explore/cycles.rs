@@ -1,0 +1,60 @@
+//! Which states lie on a cycle: Tarjan's strongly connected components, with a stack of its own.
+
+use super::graph::{Edge, Graph, START, StateId};
+use crate::model::Table;
+
+/// Two states have the same number if each can be reached from the other.
+pub(super) struct Components(Table<StateId, u32>);
+
+const UNSEEN: u32 = 0;
+
+/// A state whose edges are being followed.
+struct Visit {
+    state: StateId,
+    next_edge: u32,
+    /// Its number in the order of the walk.
+    order: u32,
+}
+
+impl Components {
+    pub fn of(graph: &Graph) -> Self {
+        // While a state is unsettled, its number is the least order that it is known to reach.
+        let (mut numbers, mut settled) = (graph.table(UNSEEN), graph.table(false));
+        let (mut unsettled, mut seen) = (vec![START], 1);
+        let mut visits = vec![Visit { state: START, next_edge: 0, order: seen }];
+        numbers[START] = seen;
+        while let Some(Visit { state, next_edge, order }) = visits.last_mut() {
+            let (state, order) = (*state, *order);
+            match graph.edges(state).get(*next_edge as usize) {
+                // The edge is looked at again once its target has been visited.
+                Some(&Edge { to, .. }) if numbers[to] == UNSEEN => {
+                    seen += 1;
+                    numbers[to] = seen;
+                    unsettled.push(to);
+                    visits.push(Visit { state: to, next_edge: 0, order: seen });
+                }
+                Some(&Edge { to, .. }) => {
+                    *next_edge += 1;
+                    if !settled[to] {
+                        numbers[state] = numbers[state].min(numbers[to]);
+                    }
+                }
+                None => {
+                    visits.pop();
+                    while numbers[state] == order
+                        && !settled[state]
+                        && let Some(member) = unsettled.pop()
+                    {
+                        (numbers[member], settled[member]) = (order, true);
+                    }
+                }
+            }
+        }
+        Self(numbers)
+    }
+
+    /// The edges from a state that lie on a cycle.
+    pub fn looping<'a>(&'a self, graph: &'a Graph, from: StateId) -> impl Iterator<Item = &'a Edge> {
+        graph.edges(from).iter().filter(move |edge| self.0[edge.to] == self.0[from])
+    }
+}

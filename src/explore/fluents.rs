@@ -1,0 +1,58 @@
+//! Working out, before a search, which part of the state can tell its configurations apart.
+
+use super::Question;
+use crate::acting::Actor;
+use crate::engine::Fluents;
+use crate::model::{Command, Condition, Effect, Expr, Model, Predicate, Target, Trigger};
+
+pub(super) fn fluents(actor: &mut Actor, question: &Question) -> Fluents {
+    // A policy and a `when` take the first solution, and `--retry` remembers what was read for it.
+    let ordered = !question.all_choices
+        || actor.options.retry
+        || actor.script.rules().iter().any(|rule| matches!(rule.trigger, Trigger::When(_)))
+        || actor.model.conditions.iter().any(|(_, condition)| depends_on_order(condition));
+    let mut predicates = changed_by_actions(&actor.model);
+    if let Some(predicates) = &mut predicates {
+        let scripted = actor.script.rules().iter().flat_map(|rule| &rule.commands);
+        for command in scripted.chain(&question.disturbances) {
+            let (Command::Assert(atoms) | Command::Retract(atoms)) = command else { continue };
+            predicates.extend(atoms.iter().map(|atom| Predicate {
+                name: actor.configuration.store.terms.name(&atom.name),
+                arity: atom.args.len() as u32,
+            }));
+        }
+        predicates.sort_unstable();
+        predicates.dedup();
+    }
+    Fluents { predicates, ordered }
+}
+
+/// A call can fault on one fact and not on another, and a negation stops at its first solution.
+fn depends_on_order(condition: &Condition) -> bool {
+    let mut depends = matches!(condition, Condition::Once(_) | Condition::Indirect(_));
+    condition.each_expr(|expr| depends |= has_call(expr));
+    depends
+}
+
+/// The readers bound the nesting.
+fn has_call(expr: &Expr) -> bool {
+    match expr {
+        Expr::Call(_) => true,
+        Expr::List(items, tail) => items.iter().any(has_call) || has_call(tail),
+        Expr::Constant(_) | Expr::Variable(_) => false,
+    }
+}
+
+/// `None` if an effect takes its predicate from a variable.
+fn changed_by_actions(model: &Model) -> Option<Vec<Predicate>> {
+    let mut pending: Vec<_> = model.operators.iter().flat_map(|(_, operator)| &operator.effects).collect();
+    let mut predicates = Vec::new();
+    while let Some(effect) = pending.pop() {
+        match effect {
+            Effect::Change { target: Target::Atom(atom), .. } => predicates.push(atom.predicate()),
+            Effect::Change { .. } => return None,
+            Effect::ForEach { effects, .. } => pending.extend(effects),
+        }
+    }
+    Some(predicates)
+}

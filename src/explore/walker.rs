@@ -1,0 +1,259 @@
+//! The moves of the agent and of the world, made one at a time and taken back again.
+
+use super::Question;
+use super::fluents::fluents;
+use crate::acting::{Acting, Actor, ActorMark, Setup, Stop};
+use crate::engine::{Canonical, Fingerprint, Fluents, NodeId, Passive, Recursion, Step};
+use crate::halt::Halt;
+use crate::logic::Fallible;
+use crate::model::{BodyId, Form};
+use crate::trace::{Detail, Event};
+use crate::world::{Reply, Simulation};
+
+/// One turn of the acting loop, or one disturbance. Its ids hold on the path on which it was found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Move {
+    /// The rule of the events file that is due fires.
+    Fire,
+    Take(Step),
+    /// The step is an action, and it fails.
+    Fail(Step),
+    /// With no step to take, a task is dropped or a rule fires.
+    Stir,
+    /// By its index in the question.
+    Disturb(u8),
+}
+
+/// The ways on from a state.
+#[derive(Debug, Default)]
+pub(super) struct Moves {
+    /// The agent's come first.
+    pub all: Vec<Move>,
+    /// The run ends here unless it is disturbed.
+    pub may_end: bool,
+}
+
+/// What a move did.
+#[derive(Debug, Default)]
+pub(super) struct Made {
+    /// The action that was done, unless it was silent.
+    pub action: Option<Form>,
+    /// The bodies whose first action that was.
+    pub started: Vec<BodyId>,
+}
+
+/// An actor, and what the world may still do to it.
+#[derive(Debug)]
+pub(crate) struct Walker {
+    pub actor: Actor,
+    pub question: Question,
+    fluents: Fluents,
+    canonical: Canonical,
+    spent: Spent,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Spent {
+    /// A bit for each disturbance that has come.
+    disturbances: u64,
+    failures: u32,
+    /// How many moves were not reductions.
+    other_moves: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct WalkerMark {
+    actor: ActorMark,
+    spent: Spent,
+}
+
+impl Walker {
+    /// The actor must have done nothing yet.
+    pub fn new(mut actor: Actor, question: Question) -> Self {
+        // With the undo log on, no id is used twice, so the same moves make the same ids.
+        actor.mark();
+        let fluents = fluents(&mut actor, &question);
+        Self { actor, question, fluents, canonical: Canonical::default(), spent: Spent::default() }
+    }
+
+    /// A walker at the start that no clock or signal halts. It shares this one's terms, so without
+    /// `narrated` its fingerprints are the same. With it, it tells every detail and keeps the past.
+    pub(super) fn afresh(&self, narrated: bool) -> Self {
+        let Actor { sources, model, configuration, script, options, .. } = &self.actor;
+        let setup = Setup {
+            rules: script.rules().to_vec(),
+            detail: if narrated { Detail::Full } else { Detail::Outcome },
+            keep_past: narrated,
+            halt: Halt::default(),
+            ..Setup::new(*options)
+        };
+        let actor = Actor::new(sources.clone(), model.clone(), configuration.store.terms.clone(), setup);
+        Self::new(actor, self.question.clone())
+    }
+
+    pub(super) fn mark(&mut self) -> WalkerMark {
+        WalkerMark { actor: self.actor.mark(), spent: self.spent }
+    }
+
+    pub(super) fn rewind(&mut self, mark: &WalkerMark) {
+        self.actor.rewind(&mark.actor);
+        self.spent = mark.spent;
+    }
+
+    /// The moves from `here`, where the walker is and stays. A fault in working out the agent's
+    /// leaves the disturbances, which may come first.
+    pub(super) fn moves(&mut self, here: &WalkerMark) -> (Moves, Fallible<()>) {
+        let mut moves = Moves::default();
+        let result = self.add_own_moves(&mut moves);
+        self.rewind(here);
+        if moves.all != [Move::Fire] {
+            let (all, spent) = (&self.question.disturbances, self.spent.disturbances);
+            let is_left = |index: &usize| spent >> index & 1 == 0;
+            // Of two that are the same, it makes no difference which comes first.
+            let is_first = |&index: &usize| !(0..index).filter(is_left).any(|other| all[other] == all[index]);
+            let next = (0..all.len()).filter(is_left).filter(is_first);
+            moves.all.extend(next.map(|index| Move::Disturb(index as u8)));
+        }
+        (moves, result)
+    }
+
+    /// Leaves the actor anywhere.
+    fn add_own_moves(&mut self, moves: &mut Moves) -> Fallible<()> {
+        let actor = &mut self.actor;
+        if !actor.script.is_spent() && actor.script.due(&mut actor.configuration, &actor.model)?.is_some() {
+            moves.all.push(Move::Fire);
+            return Ok(());
+        }
+        let steps = match self.question.all_choices {
+            true => actor.configuration.legal_steps(&actor.model)?,
+            false => actor.decide()?.into_iter().collect(),
+        };
+        if steps.is_empty() {
+            moves.may_end = !actor.stir()?;
+            moves.all.extend((!moves.may_end).then_some(Move::Stir));
+        }
+        moves.all.extend(steps.iter().copied().map(Move::Take));
+        if !self.question.may_fail.is_empty() && self.spent.failures < self.question.max_failures {
+            for step in steps {
+                moves.all.extend(self.may_fail(step)?.then_some(Move::Fail(step)));
+            }
+        }
+        Ok(())
+    }
+
+    fn may_fail(&mut self, step: Step) -> Fallible<bool> {
+        let Actor { configuration, model, script, .. } = &mut self.actor;
+        if !matches!(step, Step::Act { .. }) || !configuration.admit(model, step)? {
+            return Ok(false);
+        }
+        let action = configuration.action_form(model);
+        configuration.abandon();
+        Ok(action.is_some_and(|action| {
+            !script.dooms(&action)
+                && self.question.may_fail.iter().any(|pattern| pattern.matches(&action).is_some())
+        }))
+    }
+
+    /// Makes one of the [`moves`](Self::moves). `None` if a halt cut the policy's lookahead short.
+    pub(super) fn make(&mut self, next: Move) -> Fallible<Option<Made>> {
+        let actor = &mut self.actor;
+        self.spent.other_moves += u64::from(!matches!(next, Move::Take(Step::Reduce { .. })));
+        match next {
+            Move::Fire => _ = actor.fire_next()?,
+            Move::Stir => {
+                // A lookahead remembers that it found nothing.
+                if !self.question.all_choices {
+                    actor.decide()?;
+                }
+                actor.stir()?;
+            }
+            Move::Disturb(index) => {
+                self.spent.disturbances |= 1 << index;
+                actor.command(&self.question.disturbances[usize::from(index)])?;
+            }
+            Move::Take(step) | Move::Fail(step) => {
+                let chosen = match self.question.all_choices {
+                    true => actor.admit(step)?.then_some(step),
+                    false => actor.decide()?,
+                };
+                let Some(step) = chosen else { return Ok(None) };
+                return self.take(step, matches!(next, Move::Fail(_))).map(Some);
+            }
+        }
+        Ok(Some(Made::default()))
+    }
+
+    fn take(&mut self, step: Step, fails: bool) -> Fallible<Made> {
+        let actor = &mut self.actor;
+        let made = match step {
+            Step::Act { leaf, .. } => Made {
+                action: actor.configuration.action_form(&actor.model),
+                started: unstarted(actor, leaf),
+            },
+            Step::Reduce { .. } | Step::Replace { .. } => Made::default(),
+        };
+        let failures = actor.configuration.counts.failures;
+        if fails {
+            self.spent.failures += 1;
+            actor.conclude(actor.describe_begun(), Reply::failed("`--may-fail` allows it"))?;
+        } else {
+            simulated(actor.take(step, &mut Simulation, &mut |_: &Event| {}))?;
+        }
+        Ok(if actor.configuration.counts.failures == failures { made } else { Made::default() })
+    }
+
+    /// Whether the invariant with this index holds now.
+    pub(super) fn holds(&mut self, invariant: usize) -> Fallible<bool> {
+        self.actor
+            .configuration
+            .store
+            .satisfies(&self.actor.model, &self.question.invariants[invariant].query)
+    }
+
+    /// Equal for walkers that have the same future.
+    pub(super) fn fingerprint(&mut self) -> Fallible<Fingerprint> {
+        self.canonical.describe(&mut self.actor.configuration, &self.actor.model, &self.fluents)?;
+        Ok(self.with_the_rest())
+    }
+
+    /// The fingerprint of all but the passive bodies, if the tree shows this kind of recursion.
+    pub(super) fn core(&mut self, recursion: Recursion) -> Fallible<Option<(Fingerprint, Passive)>> {
+        let Actor { configuration, model, .. } = &mut self.actor;
+        let Some(passive) = self.canonical.describe_core(configuration, model, &self.fluents, recursion)?
+        else {
+            return Ok(None);
+        };
+        self.canonical.word(match recursion {
+            Recursion::Acting => u64::MAX,
+            Recursion::Left => self.spent.other_moves,
+        });
+        Ok(Some((self.with_the_rest(), passive)))
+    }
+
+    /// Completes the description of the configuration with what lies outside it.
+    fn with_the_rest(&mut self) -> Fingerprint {
+        let (actor, canonical) = (&self.actor, &mut self.canonical);
+        if !self.question.all_choices {
+            canonical.word(actor.policy_hash(|node| canonical.number(node)));
+        }
+        canonical.word(actor.script.hash(actor.configuration.counts));
+        canonical.word(self.spent.disturbances);
+        canonical.word(self.spent.failures.into());
+        canonical.fingerprint()
+    }
+}
+
+/// The bodies above a leaf that have not started.
+fn unstarted(actor: &Actor, leaf: NodeId) -> Vec<BodyId> {
+    let (configuration, tree) = (&actor.configuration, &actor.configuration.tree);
+    let above = std::iter::successors(Some(tree[leaf].owner), |&couple| configuration.parent(couple));
+    above.take_while(|&couple| !tree[couple].started).map(|couple| tree[couple].body).collect()
+}
+
+/// A simulation has no world to fail and writes nothing, so only a fault can stop it.
+fn simulated(result: Acting<()>) -> Fallible<()> {
+    match result {
+        Err(Stop::Fault(fault)) => Err(fault),
+        _ => Ok(()),
+    }
+}

@@ -68,6 +68,20 @@ fn curly_quotes_are_refused_rather_than_read_as_names() {
 }
 
 #[test]
+fn another_code_page_is_named_unless_it_is_in_a_comment() {
+    let shift_jis = &b"\x90\xf4"[..];
+    check([b"(defdomain d ((:- (p ", shift_jis, b") ())))"].concat())
+        .status(2)
+        .stderr_has("save it as UTF-8");
+    check([b"(defdomain d ()) ; ", shift_jis].concat()).status(0);
+}
+
+#[test]
+fn colour_codes_are_named() {
+    check(format!("\u{1b}[32m{TEXT}")).status(2).stderr_has("a terminal's colour code");
+}
+
+#[test]
 fn what_is_not_text_is_refused() {
     for (contents, reason) in [
         (&b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0\x03\0"[..], "it holds binary data, not text"),

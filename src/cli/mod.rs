@@ -9,6 +9,7 @@ mod inputs;
 mod output;
 mod plan;
 mod policy;
+mod report;
 mod run;
 mod terminal;
 mod test;
@@ -27,6 +28,7 @@ enum Command {
     Plan(plan::Plan),
     Explore(explore::Explore),
     Completions(completions::Completions),
+    Report(report::Report),
     Graph(graph::Graph),
 }
 
@@ -37,6 +39,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Explore(explore) => explore.run().unwrap_or_else(|exit| exit).into(),
         Command::Check(check) => check.run().into(),
         Command::Run(run) => run.run().unwrap_or_else(|exit| exit).into(),
+        Command::Report(report) => report.run().into(),
         Command::Graph(graph) => graph.run().into(),
         Command::Plan(plan) => plan.run().into(),
     }

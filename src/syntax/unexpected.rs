@@ -47,5 +47,12 @@ pub(crate) fn expected_at(sources: &Sources, rest: Span, wanted: &str) -> Diagno
             (format!("`{}`", sources.snippet(span).chars().take(60).collect::<String>()), span)
         }
     };
-    Diagnostic::error(format_args!("expected {wanted}, found {found}")).at(span, "here")
+    let help = found.chars().find_map(|character| match character {
+        '\u{1b}' => Some("this is a terminal's colour code; save the text without colours"),
+        // What decoding makes of the bytes that Windows-1252 does not use.
+        '\u{80}'..='\u{9f}' => Some("the file is not in UTF-8, UTF-16 or Windows-1252; save it as UTF-8"),
+        _ => None,
+    });
+    let error = Diagnostic::error(format_args!("expected {wanted}, found {found}")).at(span, "here");
+    Diagnostic { help: help.map(str::to_owned), ..error }
 }

@@ -120,12 +120,12 @@ impl Display for Line<'_> {
                 pen.start(None, BAD, "drop")?.put(PLAIN, &dropped.task)?.because(&dropped.reasons)?
             }
             Event::Monitor(monitor) => {
-                let (style, status) = match monitor.status {
-                    MonitorStatus::Live => (FAINT, "is watched"),
-                    MonitorStatus::Violated => (BAD, "is violated"),
-                    MonitorStatus::Restored => (GOOD, "holds again"),
-                    MonitorStatus::Ended => (FAINT, "is no longer watched"),
+                let style = match monitor.status {
+                    MonitorStatus::Live | MonitorStatus::Ended => FAINT,
+                    MonitorStatus::Violated => BAD,
+                    MonitorStatus::Restored => GOOD,
                 };
+                let status = monitor.status.phrase();
                 pen.start(None, style, "monitor")?
                     .put(PLAIN, format_args!("{} {status}: {}", monitor.literal, monitor.constraint))?
                     .put(FAINT, format_args!(" ({})", monitor.place))?
@@ -135,6 +135,18 @@ impl Display for Line<'_> {
             Event::Unknown => pen,
         };
         Ok(())
+    }
+}
+
+impl MonitorStatus {
+    /// What is said of the monitor's literal.
+    pub fn phrase(self) -> &'static str {
+        match self {
+            Self::Live => "is watched",
+            Self::Violated => "is violated",
+            Self::Restored => "holds again",
+            Self::Ended => "is no longer watched",
+        }
     }
 }
 

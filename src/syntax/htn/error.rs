@@ -57,7 +57,7 @@ pub(super) fn explain(
     diagnostic.help = match sources.snippet(place).chars().next() {
         Some('“' | '”' | '„') => Some("a string stands between straight quotes: \"…\"".to_owned()),
         Some(',') => Some("arguments are separated by spaces, and a number has a decimal point".to_owned()),
-        _ => shape(rule, keyword).map(|shape| format!("the form is {shape}")),
+        _ => diagnostic.help.or_else(|| shape(rule, keyword).map(|shape| format!("the form is {shape}"))),
     };
     diagnostic
 }

@@ -1,0 +1,97 @@
+use std::fs::File;
+use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use super::exit::Exit;
+use super::terminal;
+use crate::picture::report::{Recorder, TraceError, read_json};
+use crate::source::{Diagnostic, Sources};
+
+/// Draw a recorded run as one self-contained web page
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  htn-act run domain.htn problem.htn --format json > run.jsonl\n  \
+                        htn-act report run.jsonl -o run.html")]
+pub(super) struct Report {
+    /// What `--format json` printed, or a journal; `-` reads a JSON trace from standard input
+    trace: PathBuf,
+    /// The page to write; `-` is standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Draw the start of a trace that is cut short or too long, instead of refusing it
+    #[arg(long)]
+    partial: bool,
+}
+
+impl Report {
+    pub fn run(self) -> Exit {
+        let tell = |diagnostic| terminal::report(&[diagnostic], &Sources::default());
+        if self
+            .trace
+            .canonicalize()
+            .is_ok_and(|trace| self.output.canonicalize().is_ok_and(|page| page == trace))
+        {
+            tell(Diagnostic::error(format_args!(
+                "the page would overwrite the trace {}",
+                self.trace.display()
+            )));
+            return Exit::BadInput;
+        }
+        let mut recorder = Recorder::default();
+        if let Err((error, line)) = self.read(&mut recorder) {
+            let can_draw = error.leaves_a_start() && recorder.has_started();
+            let message = self.locate(&error, line);
+            if !(can_draw && self.partial) {
+                let help = match error {
+                    TraceError::NotATrace | TraceError::Empty => {
+                        Some("write one with `run --format json` or `run --journal FILE`")
+                    }
+                    _ => can_draw.then_some("`--partial` draws the run up to there"),
+                };
+                tell(Diagnostic { help: help.map(str::to_owned), ..Diagnostic::error(message) });
+                return Exit::BadInput;
+            }
+            tell(Diagnostic::warning(message));
+        }
+        let Some(run) = recorder.into_run() else { return Exit::BadInput };
+        let write = |out: &mut dyn Write| {
+            let mut out = BufWriter::new(out);
+            run.write_html(&mut out).and_then(|()| out.flush())
+        };
+        if is_standard(&self.output) {
+            return write(&mut io::stdout().lock())
+                .map_or_else(|error| Exit::output_error(&error), |()| Exit::Success);
+        }
+        match File::create(&self.output).and_then(|mut file| write(&mut file)) {
+            Ok(()) => Exit::Success,
+            Err(error) => {
+                tell(Diagnostic::error(format_args!("cannot write {}: {error}", self.output.display())));
+                Exit::World
+            }
+        }
+    }
+
+    fn read(&self, recorder: &mut Recorder) -> Result<(), (TraceError, Option<usize>)> {
+        let input: Box<dyn Read> = match is_standard(&self.trace) {
+            true => Box::new(io::stdin()),
+            false => Box::new(File::open(&self.trace).map_err(|error| (error.into(), None))?),
+        };
+        // PowerShell's `>` saves a program's output as UTF-16.
+        let text = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input);
+        read_json(BufReader::new(text), recorder)
+    }
+
+    fn locate(&self, error: &TraceError, line: Option<usize>) -> String {
+        let name = if is_standard(&self.trace) { Path::new("standard input") } else { &self.trace }.display();
+        match (error, line) {
+            (TraceError::Io(_), _) => format!("cannot read {name}: {error}"),
+            (_, Some(line)) => format!("{name}:{line}: {error}"),
+            (_, None) => format!("{name}: {error}"),
+        }
+    }
+}
+
+fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}

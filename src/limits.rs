@@ -20,3 +20,12 @@ pub(crate) const QUERY_SIZE: usize = 1 << 23;
 
 /// How many facts one action may add, delete and protect.
 pub(crate) const ACTION_EFFECTS: usize = 1 << 21;
+
+/// How many bytes the path of a plan search may fill, beyond the configuration that it starts from.
+pub(crate) const SEARCH_MEMORY: usize = 320 << 20;
+
+/// How many hashes one table of a plan search holds before it starts afresh.
+pub(crate) const SEARCH_NODES: usize = 3_500_000;
+
+/// How much effort one lookahead may spend: an inference counts one, and a step of the search eight.
+pub(crate) const LOOKAHEAD_EFFORT: u64 = 100_000_000;

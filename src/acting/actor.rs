@@ -115,7 +115,7 @@ impl Actor {
 
     /// A hash of what the policies remember. `number` is as for [`Policy::hash`].
     pub fn policy_hash(&self, number: impl Fn(NodeId) -> u64) -> u64 {
-        let plan = self.lookahead.as_ref().map_or(0, Lookahead::hash);
+        let plan = self.lookahead.as_ref().map_or(0, |lookahead| lookahead.hash(&self.configuration));
         mix(self.policy.hash(&self.configuration, &self.model, number), plan)
     }
 }

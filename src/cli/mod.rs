@@ -41,6 +41,6 @@ pub(crate) fn main() -> ExitCode {
         Command::Run(run) => run.run().unwrap_or_else(|exit| exit).into(),
         Command::Report(report) => report.run().into(),
         Command::Graph(graph) => graph.run().into(),
-        Command::Plan(plan) => plan.run().into(),
+        Command::Plan(plan) => plan.run().unwrap_or_else(|exit| exit).into(),
     }
 }

@@ -123,7 +123,7 @@ impl Configuration {
 
     /// Fills in `self.action` from the solution that is bound. False if the solution is ruled out.
     #[inline]
-    fn describe(
+    pub(super) fn describe(
         &mut self,
         model: &Model,
         operator: Option<(OperatorId, Frame)>,

@@ -113,6 +113,11 @@ impl Monitors {
         by_state.into_iter().chain(monitor.once.then_some(&mut self.once))
     }
 
+    pub fn footprint(&self) -> usize {
+        // A monitor has a list of keys of its own.
+        self.log.as_deref().map_or(0, |log| 2 * size_of_val(log))
+    }
+
     pub fn mark(&mut self) -> MonitorsMark {
         MonitorsMark(self.log.get_or_insert_default().len())
     }

@@ -193,7 +193,7 @@ impl Configuration {
         if is_spent {
             self.retire(model, id, true);
             self.tree.node_mut(parent).state = NodeState::Reduced(child);
-            self.tree.couple_mut(child).parent = Some(parent);
+            self.tree.set_parent(child, parent);
             self.notify(Notice::Spliced(parent, self.tree.serial(parent)));
         }
     }

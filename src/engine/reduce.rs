@@ -51,7 +51,7 @@ impl Configuration {
     }
 
     #[inline]
-    fn place_under(&self, model: &Model, leaf: NodeId) -> Place {
+    pub(super) fn place_under(&self, model: &Model, leaf: NodeId) -> Place {
         let (owner, position) = self.tree.locate(leaf);
         let (network, above) = (&model.bodies[owner.body].network, owner.place);
         let negated = |&index: &u32| {
@@ -67,6 +67,7 @@ impl Configuration {
             under_negated_order: above.under_negated_order
                 || network.shape.mentions(position).iter().any(negated),
             immediate: above.immediate && !owner.started || network.subtasks[position as usize].immediate,
+            planned: self.planned(model, leaf),
         }
     }
 

@@ -1,4 +1,5 @@
 use std::collections::BTreeMap;
+use std::num::NonZeroU32;
 use std::ops::Index;
 
 use rustc_hash::FxHashMap;
@@ -94,6 +95,8 @@ pub(crate) struct Place {
     pub under_negated_order: bool,
     /// It is on the way from an `:immediate` task to that task's first action.
     pub immediate: bool,
+    /// Names the outermost `(:plan TASK)` that it is under: see [`Configuration::planned`](super::Configuration::planned).
+    pub planned: Option<NonZeroU32>,
 }
 
 /// The arena of nodes and couples. While the undo log is kept, nothing is reused.
@@ -116,6 +119,7 @@ pub(crate) struct Tree {
 enum Undo {
     Node(NodeId, Node),
     Counts { couple: CoupleId, unfinished: u32, active: u32, monitors: u32, started: bool, live: bool },
+    Parent(CoupleId, Option<NodeId>),
     Couple(CoupleId, Box<Couple>),
     Root(u64, Option<CoupleId>),
 }
@@ -202,14 +206,24 @@ impl Tree {
         self.roots.is_empty()
     }
 
-    /// The last serial number that was given out.
-    pub(super) fn serials(&self) -> u64 {
+    /// Every couple that there is room for, live or not.
+    pub fn couples(&self) -> impl Iterator<Item = (CoupleId, &Couple)> {
+        (0..).map(CoupleId).zip(&self.couples)
+    }
+
+    /// The serial number of the newest node.
+    pub fn last_serial(&self) -> u64 {
         self.serials
     }
 
     /// How many nodes there is room for: a measure of what a walk over the whole tree costs.
     pub fn size(&self) -> usize {
         self.nodes.len()
+    }
+
+    pub(super) fn footprint(&self) -> usize {
+        let log = self.log.as_deref().map_or(0, size_of_val);
+        size_of_val(&self.nodes[..]) + size_of_val(&self.couples[..]) + log
     }
 
     #[inline]
@@ -232,6 +246,16 @@ impl Tree {
             log.push(Undo::Counts { couple, unfinished, active, monitors, started, live });
         }
         &mut self.couples[couple.index()]
+    }
+
+    #[inline]
+    pub(super) fn set_parent(&mut self, couple: CoupleId, parent: NodeId) {
+        let old = self.couples[couple.index()].parent.replace(parent);
+        if couple.0 < self.mark.couples
+            && let Some(log) = &mut self.log
+        {
+            log.push(Undo::Parent(couple, old));
+        }
     }
 
     pub(super) fn couple_mut(&mut self, couple: CoupleId) -> &mut Couple {
@@ -338,6 +362,7 @@ impl Tree {
                     (couple.unfinished, couple.active, couple.monitors) = (unfinished, active, monitors);
                     (couple.started, couple.live) = (started, live);
                 }
+                Undo::Parent(couple, old) => self.couples[couple.index()].parent = old,
                 Undo::Couple(couple, old) => self.couples[couple.index()] = *old,
                 Undo::Root(serial, old) => _ = put(&mut self.roots, serial, old),
             }

@@ -18,6 +18,14 @@ struct Rare {
 }
 
 impl Tried {
+    /// Every one of a task's bodies, of which there is at least one.
+    #[inline]
+    pub(super) fn all(bodies: usize) -> Self {
+        let mut tried = Self { first: u64::MAX >> 64usize.saturating_sub(bodies), rare: None };
+        (64..bodies).for_each(|position| tried.insert(position));
+        tried
+    }
+
     #[inline]
     pub fn contains(&self, position: usize) -> bool {
         let later = || self.rare.as_ref().and_then(|rare| rare.later.get(position / 64 - 1).copied());

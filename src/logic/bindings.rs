@@ -38,6 +38,10 @@ impl Bindings {
         self.cells.len()
     }
 
+    pub(super) fn footprint(&self) -> usize {
+        size_of_val(&self.cells[..]) + size_of_val(&self.trail[..])
+    }
+
     pub(super) fn len_since(&self, mark: BindingsMark) -> usize {
         self.cells.len() - mark.cells as usize
     }

@@ -329,6 +329,12 @@ impl Facts {
         self.atoms.len()
     }
 
+    pub(super) fn footprint(&self) -> usize {
+        let indexes = (self.atoms.capacity() + self.lists_by_key.capacity()) * 2 * size_of::<FactId>();
+        let log = self.log.as_deref().map_or(0, size_of_val);
+        size_of_val(&self.entries[..]) + self.lists.len() * size_of::<List>() + indexes + log
+    }
+
     #[inline]
     fn record(&mut self, undo: Undo) {
         if let Some(log) = &mut self.log {

@@ -208,6 +208,12 @@ impl Store {
         self.machine.axiom = None;
     }
 
+    /// How many inferences have been made since the last [`refuel`](Self::refuel).
+    #[inline]
+    pub fn work(&self) -> u64 {
+        self.machine.work
+    }
+
     /// Counts one inference, and says whether the allowance is spent.
     #[inline]
     pub fn is_exhausted(&mut self) -> bool {

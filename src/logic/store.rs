@@ -19,6 +19,16 @@ impl Store {
         Self { terms, ..Self::default() }
     }
 
+    /// About how many bytes it fills, with its undo logs and open queries.
+    pub fn footprint(&self) -> usize {
+        let Machine { steps, choices, .. } = &self.machine;
+        let queries = size_of_val(&steps[..]) + size_of_val(&choices[..]) + size_of_val(&self.args[..]);
+        queries
+            + self.terms.len() * 4 * size_of::<Term>()
+            + self.facts.footprint()
+            + self.bindings.footprint()
+    }
+
     /// Records what queries read from now until [`Reads::stop`].
     pub fn record_reads(&mut self) {
         self.reads.start(self.bindings.len() as u32);

@@ -1,5 +1,7 @@
 //! Between terms and the [`Value`]s that enter and leave a running agent.
 
+use std::io;
+
 use super::{FactId, Fallible, Frame, Goal, Store};
 use crate::limits;
 use crate::model::{
@@ -43,6 +45,14 @@ impl Store {
                 }
                 Value::dotted(items, self.value_within(model, rest, nesting, items_left))
             }
+        }
+    }
+
+    /// Writes a term as its [`value`](Self::value) prints, and a name without making one.
+    pub fn write_term(&self, model: &Model, term: Term, output: &mut impl io::Write) -> io::Result<()> {
+        match term.as_symbol().filter(|&symbol| !self.terms.is_string(symbol)) {
+            Some(name) => output.write_all(self.terms.spelling(name).as_bytes()),
+            None => write!(output, "{}", self.value(model, term)),
         }
     }
 

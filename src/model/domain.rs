@@ -77,6 +77,17 @@ impl Model {
         }
     }
 
+    /// A copy of what the evaluator reads, to which conditions can be added.
+    pub fn conditions_only(&self) -> Self {
+        Self {
+            conditions: self.conditions.clone(),
+            variables: self.variables.clone(),
+            spans: self.spans.clone(),
+            axioms: self.axioms.clone(),
+            ..Self::new(self.language, String::new())
+        }
+    }
+
     /// The task with this name and arity, which is added if it is new.
     pub fn declare_task(&mut self, name: &str, arity: usize, kind: TaskKind, span: Span) -> TaskId {
         self.find_task(name, arity).unwrap_or_else(|| {

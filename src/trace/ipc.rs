@@ -2,21 +2,166 @@
 
 use std::io::{self, Write};
 
-use super::{Event, Sink};
+use super::{Call, Event, Outcome, Sink};
+use crate::engine::{Configuration, NodeId, NodeState};
+use crate::logic::{Frame, Store};
+use crate::model::{BodyId, Model, Network, Slot, TaskId, Term};
 
-pub(crate) struct IpcPlan<W>(W);
+/// A task that was reduced, and its body's variables.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reduced {
+    pub id: u64,
+    pub body: BodyId,
+    pub frame: Frame,
+    /// The id of the body's first subtask. The others follow in written order.
+    pub first: u64,
+}
+
+/// Writes the lines of a plan. In turn: `begin`, each `action`, `root`, each `reduction`, `end`.
+pub(crate) struct Ipc<'a, W> {
+    output: W,
+    store: &'a Store,
+    model: &'a Model,
+    /// For each body met so far, its positions in an order that its orderings allow.
+    orders: Vec<Option<Vec<u32>>>,
+}
+
+impl<'a, W: Write> Ipc<'a, W> {
+    pub fn new(output: W, store: &'a Store, model: &'a Model) -> Self {
+        Self { output, store, model, orders: vec![None; model.bodies.len()] }
+    }
+
+    pub fn begin(&mut self) -> io::Result<()> {
+        self.output.write_all(b"==>\n")
+    }
+
+    pub fn action(&mut self, id: u64, task: TaskId, frame: Frame) -> io::Result<()> {
+        self.task(id, task, frame)?;
+        self.output.write_all(b"\n")
+    }
+
+    /// The problem's tasks, whose ids start at one, and then the injected ones.
+    pub fn root(&mut self, injected: &[u64]) -> io::Result<()> {
+        self.output.write_all(b"root")?;
+        if let Some(root) = self.model.problem.root {
+            self.subtasks(root, 1)?;
+        }
+        injected.iter().try_for_each(|id| write!(self.output, " {id}"))?;
+        self.output.write_all(b"\n")
+    }
+
+    pub fn reduction(&mut self, Reduced { id, body, frame, first }: Reduced) -> io::Result<()> {
+        let Some(task) = self.model.bodies[body].task() else { return Ok(()) };
+        self.task(id, task, frame)?;
+        self.output.write_all(b" -> ")?;
+        self.output.write_all(self.model.bodies[body].name.as_bytes())?;
+        self.subtasks(body, first)?;
+        self.output.write_all(b"\n")
+    }
+
+    pub fn end(&mut self) -> io::Result<()> {
+        self.output.write_all(b"<==\n")
+    }
+
+    fn task(&mut self, id: u64, task: TaskId, frame: Frame) -> io::Result<()> {
+        let (store, task) = (self.store, &self.model.tasks[task]);
+        write!(self.output, "{id} ")?;
+        self.output.write_all(task.name.as_bytes())?;
+        for slot in (0..task.arity).map(Slot) {
+            let term = store.bindings.get(frame.cell(slot));
+            // A typed variable that nothing has bound stands for any object of its type.
+            let any =
+                term.as_variable().and_then(|cell| store.terms.sorts.members(store.sort_of(cell)).first());
+            self.output.write_all(b" ")?;
+            store.write_term(
+                self.model,
+                any.map_or(term, |&object| Term::symbol(object)),
+                &mut self.output,
+            )?;
+        }
+        Ok(())
+    }
+
+    fn subtasks(&mut self, body: BodyId, first: u64) -> io::Result<()> {
+        let order = self.orders[body.0 as usize]
+            .get_or_insert_with(|| linear_order(&self.model.bodies[body].network));
+        order.iter().try_for_each(|&position| write!(self.output, " {}", first + u64::from(position)))
+    }
+}
+
+/// The verifier wants subtasks listed in an order that the orderings allow.
+fn linear_order(network: &Network) -> Vec<u32> {
+    let (mut waits, mut order) = (network.shape.waits.clone(), network.shape.initial.clone());
+    let mut done = 0;
+    while let Some(&position) = order.get(done) {
+        done += 1;
+        for &next in network.shape.successors(position) {
+            waits[next as usize] -= 1;
+            order.extend((waits[next as usize] == 0).then_some(next));
+        }
+    }
+    order.retain(|&position| (position as usize) < network.subtasks.len());
+    order
+}
+
+/// A run as a plan. The run must keep its finished bodies.
+///
+/// The actions are written as they happen. The decomposition follows once the variables have their
+/// last values, and only if the run succeeded: one that did not is no plan.
+pub(crate) struct IpcPlan<W> {
+    output: W,
+    has_begun: bool,
+    injected: Vec<u64>,
+    has_succeeded: bool,
+}
 
 impl<W: Write> IpcPlan<W> {
     pub fn new(output: W) -> Self {
-        Self(output)
+        Self { output, has_begun: false, injected: Vec::new(), has_succeeded: false }
     }
 }
 
 impl<W: Write> Sink for IpcPlan<W> {
     fn write(&mut self, event: &Event) -> io::Result<()> {
-        match event {
-            Event::Action(act) => writeln!(self.0, "{} {}", act.id, act.call.action),
-            _ => Ok(()),
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.output.write_all(b"==>\n")?;
         }
+        match event {
+            Event::Action(act) => {
+                let Call { name, args, .. } = &act.call;
+                write!(self.output, "{} {name}", act.id)?;
+                args.iter().try_for_each(|arg| write!(self.output, " {arg}"))?;
+                self.output.write_all(b"\n")?;
+            }
+            Event::Inject(injection) => self.injected.push(injection.id),
+            Event::Summary(summary) => self.has_succeeded = summary.outcome == Outcome::Success,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+
+    fn close(&mut self, configuration: &Configuration, model: &Model) -> io::Result<()> {
+        if self.has_succeeded {
+            let mut ipc = Ipc::new(&mut self.output, &configuration.store, model);
+            ipc.root(&self.injected)?;
+            for (id, couple) in configuration.tree.couples() {
+                // A body that was replaced may have finished bodies under it, which belong to no plan.
+                let is_last = |node: NodeId| configuration.tree[node].state == NodeState::Finished(Some(id));
+                if couple.parent.is_some_and(is_last) {
+                    ipc.reduction(Reduced {
+                        id: couple.task_serial,
+                        body: couple.body,
+                        frame: couple.frame,
+                        first: couple.serial,
+                    })?;
+                }
+            }
+            ipc.end()?;
+        }
+        self.output.flush()
     }
 }

@@ -12,7 +12,7 @@ mod turns;
 mod watches;
 
 use agenda::Agenda;
-use settling::Settling;
+pub(crate) use settling::Settling;
 use turns::{Turns, TurnsMark};
 
 use super::probe::Descent;
@@ -150,7 +150,7 @@ impl Policy {
         couples
             .map(|couple| tree[couple].serial)
             .chain(turns)
-            .fold(mix(tree.serials(), self.turns.clock()), mix)
+            .fold(mix(tree.last_serial(), self.turns.clock()), mix)
     }
 
     /// A number that is random across seeds, steps and salts, and the same whenever they are.

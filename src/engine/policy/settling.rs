@@ -5,7 +5,7 @@ use crate::model::{BodyId, Model, Table, TaskId};
 
 /// For each task that cannot start, how to reduce it until the rules agree that it is blocked.
 #[derive(Clone, Debug)]
-pub(super) struct Settling {
+pub(crate) struct Settling {
     tasks: Table<TaskId, Bodies>,
 }
 

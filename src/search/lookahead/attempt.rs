@@ -1,0 +1,101 @@
+//! One look ahead: a search or a rehearsal that leaves the configuration as it found it.
+
+use super::course::Course;
+use crate::engine::{Configuration, NodeId};
+use crate::halt::Halt;
+use crate::limits;
+use crate::logic::Fallible;
+use crate::model::Model;
+use crate::search::plan::{Aim, Finding, Knowledge, Planner, has_untried};
+
+/// What came of planning.
+pub(super) enum Attempt {
+    Planned {
+        course: Course,
+        actions: u64,
+        replacements: u64,
+    },
+    /// With the reason, in words.
+    Failed(String),
+    Halted,
+}
+
+/// Runs `look`, and then undoes all that it did. The undo log is left off if it was off.
+pub(super) fn hypothetically<T>(
+    configuration: &mut Configuration,
+    look: impl FnOnce(&mut Configuration) -> T,
+) -> T {
+    let (was_logged, rules) = (configuration.has_checkpoints(), configuration.rules);
+    let monitor_changes = configuration.monitor_changes.take();
+    configuration.rules.keep_finished = false;
+    let checkpoint = configuration.checkpoint();
+    let result = look(configuration);
+    configuration.rewind(checkpoint);
+    (configuration.rules, configuration.monitor_changes) = (rules, monitor_changes);
+    if !was_logged {
+        configuration.forget_checkpoints();
+    }
+    result
+}
+
+/// Plans one task, or the whole network. A plan that keeps every current body is preferred.
+pub(super) fn plan(
+    configuration: &mut Configuration,
+    model: &Model,
+    knowledge: &mut Knowledge,
+    task: Option<NodeId>,
+    halt: &Halt,
+) -> Attempt {
+    hypothetically(configuration, |configuration| {
+        let stages: &[bool] = if has_untried(configuration, model, task) { &[false, true] } else { &[false] };
+        let (effort, counts) = (limits::LOOKAHEAD_EFFORT / stages.len() as u64, configuration.counts);
+        let mut is_proved = true;
+        for &may_replace in stages {
+            let aim = Aim { task, may_replace, wants_all: false };
+            let mut planner = Planner::new(configuration, model, knowledge, aim, halt);
+            let found = planner.next(effort).and_then(|finding| {
+                is_proved &= finding == Finding::NoMore;
+                if finding != Finding::Plan {
+                    return Ok(None);
+                }
+                let solution = planner.solution();
+                let end = solution.configuration.counts;
+                let (actions, replacements) =
+                    (end.actions - counts.actions, end.replacements - counts.replacements);
+                Ok(Course::rehearsed(solution)?.map(|course| Attempt::Planned {
+                    course,
+                    actions,
+                    replacements,
+                }))
+            });
+            planner.restore();
+            match found {
+                Ok(Some(planned)) => return planned,
+                Ok(None) if halt.reason().is_some() => return Attempt::Halted,
+                Ok(None) => {}
+                // The run may never go where the search did, so this is not yet the run's error.
+                Err(fault) => return Attempt::Failed(format!("the search met an error: {}", fault.kind)),
+            }
+        }
+        Attempt::Failed(if is_proved { "none exists" } else { "none was found within the budget" }.into())
+    })
+}
+
+/// What is left of a course, if it still finishes what it was made for.
+pub(super) fn confirm(
+    configuration: &mut Configuration,
+    model: &Model,
+    course: &Course,
+    is_whole: bool,
+) -> Option<Course> {
+    hypothetically(configuration, |configuration| -> Fallible<_> {
+        let Some(course) = course.rehearsed_again(configuration, model)? else { return Ok(None) };
+        let is_done = match &model.problem.goal {
+            _ if !configuration.is_successful() => !is_whole && !configuration.has_violated_monitor(),
+            Some(goal) => configuration.store.satisfies(model, goal)?,
+            None => true,
+        };
+        Ok(is_done.then_some(course))
+    })
+    .unwrap_or(None)
+}

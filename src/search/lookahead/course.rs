@@ -1,0 +1,223 @@
+//! A plan as steps of the engine, each of which the rules have admitted in a rehearsal.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::engine::{Configuration, Step};
+use crate::logic::{Fallible, Frame};
+use crate::model::{BodyId, Cell, Model, Slot, Term, mix};
+use crate::search::plan::{Move, MoveKind, Solution, effects_hash};
+
+/// A plan, and how far it has been followed.
+#[derive(Clone, Debug)]
+pub(super) struct Course {
+    stages: Arc<[Stage]>,
+    next: usize,
+    /// How many steps the run had made when the last stage was handed out.
+    handed_at: Option<u64>,
+}
+
+/// A step, named by serial numbers, which unlike ids are the same in a rehearsal and in the run.
+#[derive(Clone, Copy, Debug)]
+struct Stage {
+    /// Of the leaf, or of the body to replace.
+    serial: u64,
+    kind: StageKind,
+    /// Of the newest node before the step. Later stages speak of greater ones that are yet to be made.
+    newest: u64,
+    /// Where its task is written, hashed.
+    place: u64,
+    /// This stage and the rest, hashed without their serial numbers.
+    rest: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum StageKind {
+    Reduce(BodyId),
+    Replace(BodyId),
+    Act { solution: u32 },
+}
+
+impl Course {
+    fn new(mut stages: Vec<Stage>) -> Self {
+        let mut rest = 0;
+        for stage in stages.iter_mut().rev() {
+            let kind = match stage.kind {
+                StageKind::Reduce(body) => 3 * u64::from(body.0),
+                StageKind::Replace(body) => 3 * u64::from(body.0) + 1,
+                StageKind::Act { solution } => 3 * u64::from(solution) + 2,
+            };
+            rest = mix(mix(rest, kind), stage.place);
+            stage.rest = rest;
+        }
+        Self { stages: stages.into(), next: 0, handed_at: None }
+    }
+
+    /// Goes through a plan from its start by the engine's own steps, which bind a variable only when an
+    /// action does. `None` if the rules refuse one. The configuration is left where the rehearsal ended.
+    pub fn rehearsed(solution: Solution) -> Fallible<Option<Self>> {
+        let Solution { configuration, model, moves, start } = solution;
+        let store = &mut configuration.store;
+        let older: Vec<_> = store.bindings.set_since(start.bindings).iter().map(|&(cell, _)| cell).collect();
+        let mut wanted = FxHashMap::default();
+        for cell in older.into_iter().filter(|&cell| start.bindings.covers(cell)) {
+            wanted.insert(cell, store.settle(Term::variable(cell))?);
+        }
+        let mut values = Vec::new();
+        for step in moves {
+            for slot in (0..width(model, step)).map(Slot) {
+                values.push(store.settle(Term::variable(step.frame.cell(slot)))?);
+            }
+        }
+        start.restore(configuration);
+
+        let (mut stages, mut values) = (Vec::with_capacity(moves.len()), &values[..]);
+        for step in moves {
+            let own;
+            (own, values) = values.split_at(width(model, step) as usize);
+            let kind = match step.kind {
+                MoveKind::Reduce(body) => Some(StageKind::Reduce(body)),
+                MoveKind::Replace(body) => Some(StageKind::Replace(body)),
+                MoveKind::Act(..) => begin_as_planned(configuration, model, step, own, &wanted)?,
+            };
+            let Some(kind) = kind else { return Ok(None) };
+            let Some((stage, frame)) = rehearse(configuration, model, step.serial, kind)? else {
+                return Ok(None);
+            };
+            stages.push(stage);
+            let cells = frame.into_iter().flat_map(|frame| (0..).map(move |slot| frame.cell(Slot(slot))));
+            let is_free = |&(cell, _): &(Cell, Term)| configuration.store.bindings.content(cell).is_unbound();
+            wanted.extend(cells.zip(own.iter().copied()).filter(is_free));
+        }
+        Ok(Some(Self::new(stages)))
+    }
+
+    /// What is left of the course, if the rules still admit all of it. The configuration is left
+    /// where the rehearsal ended.
+    pub fn rehearsed_again(
+        &self,
+        configuration: &mut Configuration,
+        model: &Model,
+    ) -> Fallible<Option<Self>> {
+        let was_not_taken = self.handed_at == Some(configuration.counts.steps);
+        let rest = &self.stages[self.next - usize::from(was_not_taken)..];
+        let Some(first) = rest.first() else { return Ok(None) };
+        // Other tasks may have taken the numbers that the course counted on.
+        let Some(shift) = configuration.tree.last_serial().checked_sub(first.newest) else { return Ok(None) };
+        let mut stages = Vec::with_capacity(rest.len());
+        for stage in rest {
+            let serial = if stage.serial > first.newest { stage.serial + shift } else { stage.serial };
+            let Some((stage, _)) = rehearse(configuration, model, serial, stage.kind)? else {
+                return Ok(None);
+            };
+            stages.push(stage);
+        }
+        Ok(Some(Self::new(stages)))
+    }
+
+    /// The next step, if there is one and the rules admit it. An action is left begun.
+    pub fn next(&mut self, configuration: &mut Configuration, model: &Model) -> Fallible<Option<Step>> {
+        let Some(stage) = self.stages.get(self.next) else { return Ok(None) };
+        (self.next, self.handed_at) = (self.next + 1, Some(configuration.counts.steps));
+        admitted(configuration, model, stage.serial, stage.kind)
+    }
+
+    /// Whether every step has been taken.
+    pub fn is_over(&self, configuration: &Configuration) -> bool {
+        self.next == self.stages.len() && self.handed_at != Some(configuration.counts.steps)
+    }
+
+    pub fn hash(&self) -> u64 {
+        self.stages.get(self.next).map_or(0, |stage| stage.rest)
+    }
+}
+
+/// How many of a move's variables are to have the values that the plan gave them.
+fn width(model: &Model, step: &Move) -> u32 {
+    match step.kind {
+        MoveKind::Reduce(body) | MoveKind::Replace(body) => model.bodies[body].scope.cells.len() as u32,
+        MoveKind::Act(operator, _) => {
+            operator.map_or(0, |operator| model.tasks[model.operators[operator].task].arity)
+        }
+    }
+}
+
+/// Begins an action with the first substitution that agrees with the plan.
+fn begin_as_planned(
+    configuration: &mut Configuration,
+    model: &Model,
+    step: &Move,
+    args: &[Term],
+    wanted: &FxHashMap<Cell, Term>,
+) -> Fallible<Option<StageKind>> {
+    let (MoveKind::Act(operator, effects), Some(leaf)) =
+        (step.kind, configuration.find_leaf(model, step.serial))
+    else {
+        return Ok(None);
+    };
+    let mut seen = 0;
+    let agrees = |candidate: &Configuration| {
+        seen += 1;
+        let (action, store) = (candidate.action(), &candidate.store);
+        let is_wanted = |&(cell, _): &(Cell, Term)| {
+            let (value, Some(&wanted)) = (store.bindings.get(cell), wanted.get(&cell)) else { return true };
+            if value.is_ground() || !wanted.is_ground() {
+                return value == wanted || !wanted.is_ground();
+            }
+            // A list is not interned until it is used.
+            !matches!(store.first_variable(value), Ok(None))
+                || store.value(model, value) == store.value(model, wanted)
+        };
+        (action.operator, &action.args[..]) == (operator, args)
+            && effects_hash(&action.effects) == effects
+            && action.bound.iter().all(is_wanted)
+    };
+    let is_begun = configuration.primary(model, leaf) && configuration.begin_where(model, leaf, agrees)?;
+    Ok(is_begun.then(|| StageKind::Act { solution: seen - 1 }))
+}
+
+fn admitted(
+    configuration: &mut Configuration,
+    model: &Model,
+    serial: u64,
+    kind: StageKind,
+) -> Fallible<Option<Step>> {
+    let step = match kind {
+        StageKind::Reduce(body) => {
+            configuration.find_leaf(model, serial).map(|leaf| Step::Reduce { leaf, body })
+        }
+        StageKind::Replace(body) => {
+            configuration.find_couple(serial).map(|couple| Step::Replace { couple, body })
+        }
+        StageKind::Act { solution } => {
+            configuration.find_leaf(model, serial).map(|leaf| Step::Act { leaf, solution })
+        }
+    };
+    let Some(step) = step else { return Ok(None) };
+    Ok(configuration.admit(model, step)?.then_some(step))
+}
+
+/// Takes a step if the rules admit it. Also gives the variables of the body that it made.
+fn rehearse(
+    configuration: &mut Configuration,
+    model: &Model,
+    serial: u64,
+    kind: StageKind,
+) -> Fallible<Option<(Stage, Option<Frame>)>> {
+    let newest = configuration.tree.last_serial();
+    let Some(step) = admitted(configuration, model, serial, kind)? else { return Ok(None) };
+    let place = super::node_of(configuration, step).map_or(0, |node| {
+        let (owner, position) = configuration.tree.locate(node);
+        mix(owner.body.0.into(), position.into())
+    });
+    let made = match step {
+        Step::Reduce { leaf, body } => Some(configuration.reduce(model, leaf, body)?),
+        Step::Replace { couple, body } => Some(configuration.replace(model, couple, body)?),
+        Step::Act { .. } => configuration.complete(model, &[]).map(|()| None)?,
+    };
+    Ok(Some((
+        Stage { serial, kind, newest, place, rest: 0 },
+        made.map(|couple| configuration.tree[couple].frame),
+    )))
+}

@@ -1,0 +1,259 @@
+//! Planning before acting, as a policy: it only ever chooses among the legal steps.
+
+mod attempt;
+mod course;
+
+use std::num::NonZeroU32;
+
+use attempt::Attempt;
+use course::Course;
+
+use super::plan::{Knowledge, Techniques};
+use crate::engine::policy::Policy;
+use crate::engine::{Configuration, NodeId, Step};
+use crate::halt::Halt;
+use crate::logic::Fallible;
+use crate::model::{Model, mix};
+
+/// How many tasks with no plan are remembered as such. One that is forgotten is planned once more.
+const MOST_HOPELESS: usize = 64;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Lookahead {
+    whole: bool,
+    halt: Halt,
+    /// Worked out for the first search.
+    knowledge: Option<Knowledge>,
+    memory: LookaheadMark,
+}
+
+/// All that the choices depend on. Goes with a checkpoint of the configuration.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LookaheadMark {
+    course: Option<(Scope, Course)>,
+    /// Something else has happened since the course was last rehearsed.
+    is_doubtful: bool,
+    /// What has been found to have no plan since the last news.
+    hopeless: Vec<Scope>,
+    news: News,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Scope {
+    Network,
+    /// As [`Configuration::planned`] names it.
+    Task(NonZeroU32),
+}
+
+/// Changes whenever the world does something that a search could not have foreseen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct News {
+    disturbances: u64,
+    /// The serial number of the task that was injected last.
+    arrival: u64,
+}
+
+impl Lookahead {
+    /// `None` if there is nothing to plan: `whole` is off and the model has no `(:plan TASK)`.
+    pub fn new(model: &Model, whole: bool, halt: &Halt) -> Option<Self> {
+        let mut subtasks = model.bodies.iter().flat_map(|(_, body)| &body.network.subtasks);
+        (whole || subtasks.any(|subtask| subtask.lookahead)).then(|| Self {
+            whole,
+            halt: halt.clone(),
+            knowledge: None,
+            memory: LookaheadMark::default(),
+        })
+    }
+
+    /// As [`Policy::next`], which it falls back on. Each of `notes` becomes a line of the trace.
+    pub fn next(
+        &mut self,
+        configuration: &mut Configuration,
+        model: &Model,
+        policy: &mut Policy,
+        notes: &mut Vec<String>,
+    ) -> Fallible<Option<Step>> {
+        self.take_in_news(configuration);
+        if !self.memory.is_doubtful
+            && let Some(step) = self.follow(configuration, model, policy)?
+        {
+            return Ok(Some(step));
+        }
+        if self.whole && !configuration.is_successful() && self.prepare(configuration, model, None, notes) {
+            return self.follow(configuration, model, policy);
+        }
+        // The ordinary policy says whose turn it is, and a plan takes over if that is a task to be planned.
+        let Some(step) = policy.next(configuration, model)? else { return Ok(None) };
+        let Some(node) =
+            node_of(configuration, step).filter(|&node| self.asks(configuration, model, policy, node))
+        else {
+            return Ok(Some(step).filter(|_| self.goes_on(configuration, policy)));
+        };
+        configuration.abandon();
+        if self.prepare(configuration, model, Some(outermost_planned(configuration, node)), notes) {
+            return self.follow(configuration, model, policy);
+        }
+        Ok(configuration.admit(model, step)?.then_some(step).filter(|_| self.goes_on(configuration, policy)))
+    }
+
+    /// A search that was halted must not be taken for one that failed.
+    fn goes_on(&self, configuration: &mut Configuration, policy: &mut Policy) -> bool {
+        if self.halt.reason().is_some() {
+            configuration.abandon();
+            policy.interrupt();
+        }
+        self.halt.reason().is_none()
+    }
+
+    fn take_in_news(&mut self, configuration: &Configuration) {
+        let memory = &mut self.memory;
+        let news = memory.news.updated(configuration);
+        if std::mem::replace(&mut memory.news, news) != news {
+            memory.hopeless.clear();
+        }
+        if memory.course.take_if(|(_, course)| course.is_over(configuration)).is_some() {
+            memory.is_doubtful = false;
+        }
+    }
+
+    /// The next step of the course. If the rules refuse it, the course is given up.
+    fn follow(
+        &mut self,
+        configuration: &mut Configuration,
+        model: &Model,
+        policy: &mut Policy,
+    ) -> Fallible<Option<Step>> {
+        let Some((_, course)) = &mut self.memory.course else { return Ok(None) };
+        policy.interrupt();
+        policy.sync(configuration, model);
+        let step = course.next(configuration, model)?;
+        if step.is_none() {
+            self.memory.course = None;
+        }
+        Ok(step)
+    }
+
+    /// Whether a step at this node is to wait for a plan.
+    fn asks(&self, configuration: &Configuration, model: &Model, policy: &Policy, node: NodeId) -> bool {
+        let Some(name) = plan_name(configuration, model, node) else { return false };
+        let is_inside = configuration.tree.locate(node).0.place.planned.is_some();
+        // An action is its own plan, and a task that is reduced only to be replaced needs none.
+        let is_worth_it = is_inside
+            || configuration.child(node).is_some()
+            || configuration.is_compound(model, node) && !policy.is_settling();
+        is_worth_it && !self.memory.hopeless.contains(&Scope::Task(name))
+    }
+
+    /// Makes sure of a course for a task or the whole network: the one in hand if it still holds, or
+    /// else a new one. False if there is none.
+    fn prepare(
+        &mut self,
+        configuration: &mut Configuration,
+        model: &Model,
+        task: Option<NodeId>,
+        notes: &mut Vec<String>,
+    ) -> bool {
+        let name = task.and_then(|task| plan_name(configuration, model, task));
+        let (scope, memory) = (name.map_or(Scope::Network, Scope::Task), &mut self.memory);
+        if memory.hopeless.contains(&scope) {
+            return false;
+        }
+        let form = task.and_then(|task| configuration.task_form(model, task));
+        let subject = form.map_or_else(|| "the whole network".into(), |form| form.to_string());
+        let old = memory.course.take_if(|(known, _)| *known == scope);
+        if let Some((_, course)) = old {
+            memory.course =
+                attempt::confirm(configuration, model, &course, task.is_none()).map(|course| (scope, course));
+            memory.is_doubtful = false;
+            if memory.course.is_some() {
+                return true;
+            }
+            notes.push(format!("lookahead: the plan for {subject} no longer holds"));
+        }
+        let knowledge =
+            self.knowledge.get_or_insert_with(|| Knowledge::of(model, configuration, Techniques::default()));
+        match attempt::plan(configuration, model, knowledge, task, &self.halt) {
+            Attempt::Planned { course, actions, replacements } => {
+                let with = if replacements > 0 {
+                    format!(" and {}", counted(replacements, "replacement"))
+                } else {
+                    String::new()
+                };
+                notes.push(format!("lookahead: planned {}{with} for {subject}", counted(actions, "action")));
+                (memory.course, memory.is_doubtful) = (Some((scope, course)), false);
+                return true;
+            }
+            Attempt::Failed(reason) => {
+                notes.push(format!("lookahead: no plan for {subject} ({reason}); acting without one"));
+                if memory.hopeless.len() == MOST_HOPELESS {
+                    memory.hopeless.retain(|&scope| scope == Scope::Network);
+                }
+                memory.hopeless.push(scope);
+            }
+            Attempt::Halted => {}
+        }
+        false
+    }
+
+    /// Something other than its own last step, as planned, has changed the configuration.
+    pub fn interrupt(&mut self) {
+        self.memory.is_doubtful = self.memory.course.is_some();
+    }
+
+    pub fn mark(&mut self) -> LookaheadMark {
+        self.memory.clone()
+    }
+
+    pub fn rewind(&mut self, mark: &LookaheadMark) {
+        self.memory.clone_from(mark);
+    }
+
+    /// A hash of what is left of the plan, free of ids, for telling like configurations apart.
+    pub fn hash(&self, configuration: &Configuration) -> u64 {
+        let LookaheadMark { course, is_doubtful, hopeless, news } = &self.memory;
+        let is_current = *news == news.updated(configuration);
+        let has_given_up =
+            |is_network| is_current && hopeless.iter().any(|&scope| (scope == Scope::Network) == is_network);
+        let flags = [*is_doubtful, has_given_up(true), has_given_up(false)];
+        flags.into_iter().map(u64::from).fold(course.as_ref().map_or(0, |(_, course)| course.hash()), mix)
+    }
+}
+
+impl News {
+    fn updated(self, configuration: &Configuration) -> Self {
+        let (tree, counts) = (&configuration.tree, configuration.counts);
+        let newest = tree.roots().next_back().map_or(0, |root| tree[root].serial);
+        Self {
+            disturbances: counts.sensed + counts.failures + counts.dropped,
+            arrival: self.arrival.max(newest),
+        }
+    }
+}
+
+/// The task that a step is taken at.
+fn node_of(configuration: &Configuration, step: Step) -> Option<NodeId> {
+    match step {
+        Step::Reduce { leaf, .. } | Step::Act { leaf, .. } => Some(leaf),
+        Step::Replace { couple, .. } => configuration.tree[couple].parent,
+    }
+}
+
+/// A reduced node's body knows better than the node, whose own task may have made a tail call.
+fn plan_name(configuration: &Configuration, model: &Model, node: NodeId) -> Option<NonZeroU32> {
+    match configuration.child(node) {
+        Some(body) => configuration.tree[body].place.planned,
+        None => configuration.planned(model, node),
+    }
+}
+
+fn outermost_planned(configuration: &Configuration, node: NodeId) -> NodeId {
+    let above = |&node: &NodeId| {
+        let owner = configuration.tree.locate(node).0;
+        owner.place.planned.and(owner.parent)
+    };
+    std::iter::successors(Some(node), above).last().unwrap_or(node)
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

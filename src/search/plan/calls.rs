@@ -1,0 +1,158 @@
+//! The tasks that a search is inside: cutting recursion, and remembering which tasks cannot be done.
+
+use super::ledger::{Ledger, Standing};
+use crate::engine::{Configuration, CoupleId, NodeId};
+use crate::model::{Id, Model};
+
+/// A task about to be reduced.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Call {
+    /// The task and the state, hashed.
+    pub key: u64,
+    /// Shared by a task and the instances of itself that it starts with.
+    pub nest: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Calls {
+    /// By couple, from `first` on. Couples are made and undone like a stack.
+    records: Vec<Record>,
+    first: usize,
+    pub ledger: Ledger,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Record {
+    call: Call,
+    /// Unlike the tree's, this link stays when a tail call takes its caller's place.
+    caller: CoupleId,
+    knowledge: Knowledge,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Knowledge {
+    Unanswered,
+    /// It has finished at least once, and so have the tasks whose tail call it is.
+    Finished,
+    /// It and every task above it count as answered.
+    #[default]
+    Excused,
+}
+
+/// What the tasks above have to say about a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Recurrence {
+    /// It has failed before, or is where the search already was: nothing new lies this way.
+    Futile,
+    /// This many of the tasks that it is inside are the same task, begun in the same state.
+    Within(u32),
+}
+
+impl Calls {
+    pub fn new(ledger: Ledger) -> Self {
+        Self { ledger, ..Self::default() }
+    }
+
+    #[inline]
+    fn get(&self, couple: CoupleId) -> Option<&Record> {
+        self.records.get(couple.index().wrapping_sub(self.first))
+    }
+
+    #[inline]
+    pub fn nest(&self, couple: CoupleId) -> Option<u32> {
+        self.get(couple).map(|record| record.call.nest)
+    }
+
+    /// `stands_alone` says that nothing outside the task can affect whether it can be done.
+    #[inline]
+    pub fn ask(
+        &mut self,
+        configuration: &Configuration,
+        model: &Model,
+        leaf: NodeId,
+        key: u64,
+        stands_alone: bool,
+    ) -> (Recurrence, u64) {
+        match self.ledger.ask(key) {
+            Standing::New if stands_alone => (Recurrence::Within(0), 0),
+            Standing::New => {
+                self.ledger.answer(key);
+                (Recurrence::Within(0), 0)
+            }
+            Standing::Open => (Recurrence::Futile, 0),
+            Standing::Answered => self.look_up(configuration, model, leaf, key),
+        }
+    }
+
+    /// Also says how many bodies it looked at.
+    fn look_up(
+        &self,
+        configuration: &Configuration,
+        model: &Model,
+        leaf: NodeId,
+        key: u64,
+    ) -> (Recurrence, u64) {
+        let (mut count, mut looked_at, mut adds_nothing) = (0, 0, true);
+        let mut above = Some(configuration.tree[leaf].owner);
+        while let Some((id, record)) = above.and_then(|id| Some((id, self.get(id)?))) {
+            let couple = &configuration.tree[id];
+            let network = &model.bodies[couple.body].network;
+            adds_nothing &= !couple.started && network.subtasks.len() == 1 && network.constraints.is_empty();
+            if record.call.key == key && adds_nothing && is_ground(configuration, model, id) {
+                return (Recurrence::Futile, looked_at);
+            }
+            count += u32::from(record.call.key == key);
+            looked_at += 1;
+            above = configuration.parent(id);
+        }
+        (Recurrence::Within(count), looked_at)
+    }
+
+    /// Notes the body that the search has just given to a task.
+    #[inline]
+    pub fn enter(&mut self, couple: CoupleId, caller: CoupleId, call: Call) {
+        if self.records.is_empty() || couple.index() < self.first {
+            self.first = couple.index();
+        }
+        self.records.resize(couple.index() - self.first, Record::default());
+        let knowledge = Knowledge::Unanswered;
+        self.records.push(Record { call, caller, knowledge });
+    }
+
+    /// An action of this body has run: answers the tasks that it finished.
+    #[inline]
+    pub fn finish(&mut self, configuration: &Configuration, couple: CoupleId) {
+        self.raise(couple, Knowledge::Finished, |couple| !configuration.tree[couple].live);
+    }
+
+    /// The search turns back inside this body for a reason that lies outside it, so the tasks above
+    /// are not to be remembered as impossible.
+    #[inline]
+    pub fn excuse(&mut self, couple: CoupleId) {
+        self.raise(couple, Knowledge::Excused, |_| true);
+    }
+
+    #[inline]
+    fn raise(&mut self, mut couple: CoupleId, to: Knowledge, applies: impl Fn(CoupleId) -> bool) {
+        while let Some(record) = self.records.get_mut(couple.index().wrapping_sub(self.first))
+            && record.knowledge < to
+            && applies(couple)
+        {
+            if record.knowledge == Knowledge::Unanswered {
+                self.ledger.answer(record.call.key);
+            }
+            (record.knowledge, couple) = (to, record.caller);
+        }
+    }
+
+    pub fn footprint(&self) -> usize {
+        size_of_val(&self.records[..])
+    }
+}
+
+/// Variants with variables may still differ in which of their caller's variables they bind.
+fn is_ground(configuration: &Configuration, model: &Model, couple: CoupleId) -> bool {
+    configuration
+        .task_args(model, couple)
+        .all(|arg| matches!(configuration.store.first_variable(arg), Ok(None)))
+}

@@ -1,0 +1,293 @@
+//! The ways on from one leaf: each body or operator, with each of its bindings.
+
+use super::{Alternatives, Context, Dive, Next};
+use crate::engine::{NodeId, Notice};
+use crate::logic::{BindingsMark, Fallible, Frame, Goal, Solutions};
+use crate::model::{BodyId, ConditionId, OperatorId, Subtask, mix};
+use crate::search::plan::Technique;
+use crate::search::plan::calls::{Call, Recurrence};
+use crate::search::plan::guide::Foresight;
+use crate::search::plan::solution::{Move, MoveKind, effects_hash};
+use crate::search::plan::strategy::BodyOrder;
+
+/// How far the look at one leaf has got.
+#[derive(Clone, Debug)]
+pub(super) struct Ways {
+    /// The leaf's place in the frontier.
+    index: u32,
+    /// How many of its bodies or operators have been opened.
+    opened: u32,
+    /// From before the variables of the one that is open.
+    mark: BindingsMark,
+    open: Option<Way>,
+    /// Which branch of the present method has had a solution, and so rules out the later ones.
+    branch: Option<u32>,
+    call: Call,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Way {
+    kind: WayKind,
+    frame: Frame,
+    solutions: Solutions,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum WayKind {
+    Body(BodyId),
+    /// `None` for a silent action.
+    Action(Option<OperatorId>),
+}
+
+impl Dive {
+    #[inline]
+    pub(super) fn expand(&mut self, cx: &mut Context, index: u32) -> Fallible<Next> {
+        let leaf = self.frontier.leaves()[index as usize];
+        let (configuration, model) = (&mut *cx.configuration, cx.model);
+        if self.moves.len() >= self.strategy.depth as usize {
+            self.omitted.deep = true;
+            self.calls.excuse(configuration.tree[leaf].owner);
+            return Ok(Next::Backtrack);
+        }
+        let call = match configuration.subtask(model, leaf) {
+            Some(subtask) if model.tasks[subtask.task].is_compound() => self.call(cx, leaf, subtask)?,
+            _ if configuration.tree[leaf].failed || configuration.has_violated_monitor() => None,
+            _ if cx.knowledge.outline.has_constraints && !configuration.primary(model, leaf) => None,
+            _ => Some(Call::default()),
+        };
+        let Some(call) = call else { return Ok(Next::Backtrack) };
+        let mark = cx.configuration.store.bindings.mark();
+        self.try_ways(cx, Ways { index, opened: 0, mark, open: None, branch: None, call })
+    }
+
+    /// `None` if the search is not to go into this task.
+    #[inline]
+    fn call(&mut self, cx: &mut Context, leaf: NodeId, subtask: &Subtask) -> Fallible<Option<Call>> {
+        let (configuration, model) = (&mut *cx.configuration, cx.model);
+        let (owner, frame) = (configuration.tree[leaf].owner, configuration.tree.locate(leaf).0.frame);
+        let stands_alone = (self.is_sequential || self.frontier.leaves().len() == 1)
+            && cx.knowledge.techniques.has(Technique::Failures)
+            && !cx.knowledge.outline.has_constraints
+            && !self.aim.may_replace;
+        let key = self.fingerprinter.task(&mut configuration.store, model, subtask, frame)?;
+        // What is known of a task on its own does not hold where others may come between its actions.
+        let key = if stands_alone { self.aged(cx, key) } else { !key };
+        let configuration = &*cx.configuration;
+
+        let caller = &configuration.tree[owner];
+        let starts_itself = !caller.started && model.bodies[caller.body].task() == Some(subtask.task);
+        let nest = self.calls.nest(owner).filter(|_| starts_itself);
+        if let Some(nest) = nest.filter(|_| self.strategy.visits_once)
+            && !self.checks.is_first_visit(mix(key, nest.into()))
+        {
+            self.omitted.other = true;
+            return Ok(None);
+        }
+        let (recurrence, cost) = self.calls.ask(configuration, model, leaf, key, stands_alone);
+        self.effort += cost;
+        match recurrence {
+            Recurrence::Futile => Ok(None),
+            Recurrence::Within(count) if count > self.strategy.recurrences => {
+                self.omitted.recurrences = true;
+                Ok(None)
+            }
+            Recurrence::Within(_) => {
+                self.nests = self.nests.wrapping_add(1);
+                Ok(Some(Call { key, nest: nest.unwrap_or(self.nests) }))
+            }
+        }
+    }
+
+    /// Takes the next way that has a solution, and offers the rest.
+    #[inline]
+    pub(super) fn try_ways(&mut self, cx: &mut Context, mut ways: Ways) -> Fallible<Next> {
+        let leaf = self.frontier.leaves()[ways.index as usize];
+        let subtask = cx.configuration.subtask(cx.model, leaf);
+        let task = subtask.map(|subtask| &cx.model.tasks[subtask.task]);
+        let count = task.map_or(1, |task| task.bodies.len() + task.operators.len()) as u32;
+        loop {
+            let Some(way) = &mut ways.open else {
+                if ways.opened == count {
+                    return Ok(Next::Backtrack);
+                }
+                cx.configuration.store.bindings.undo(ways.mark);
+                ways.open = self.open(cx, &mut ways, leaf, subtask)?;
+                ways.opened += 1;
+                continue;
+            };
+            let conditions = cx.knowledge.guide.as_ref().map_or(cx.model, |guide| guide.conditions());
+            if !cx.configuration.store.next(conditions, &mut way.solutions)? {
+                ways.open = None;
+                continue;
+            }
+            let (way, index, call) = (*way, ways.index, ways.call);
+            match way.kind {
+                WayKind::Action(operator) => {
+                    let operator = operator.map(|operator| (operator, way.frame));
+                    if !cx.configuration.propose(cx.model, leaf, operator, self.path.guards)? {
+                        continue;
+                    }
+                }
+                WayKind::Body(body) => {
+                    ways.branch = Some(cx.model.bodies[body].guard.earlier.len() as u32);
+                    self.skip_later_branches(cx, &mut ways, leaf);
+                }
+            }
+            if !cx.configuration.store.may_have_more(&way.solutions) {
+                cx.configuration.store.commit(way.solutions);
+                ways.open = None;
+            }
+            if ways.open.is_some() || ways.opened < count {
+                self.offer(cx, Alternatives::Ways(ways));
+            }
+            return match way.kind {
+                WayKind::Body(body) => Ok(self.reduce(cx, index, body, way.frame, call)),
+                WayKind::Action(operator) => self.act(cx, index, operator, way.frame),
+            };
+        }
+    }
+
+    /// Spares the search a choice whose alternatives are all ruled out.
+    #[inline]
+    fn skip_later_branches(&self, cx: &Context, ways: &mut Ways, leaf: NodeId) {
+        let bodies = cx.configuration.relevant(cx.model, leaf);
+        let is_later =
+            |&&body: &&BodyId| Some(cx.model.bodies[body].guard.earlier.len() as u32) > ways.branch;
+        ways.opened += bodies[ways.opened as usize..].iter().take_while(is_later).count() as u32;
+    }
+
+    /// Opens the query of the leaf's next body or operator. `None` if that one is ruled out.
+    #[inline]
+    fn open(
+        &mut self,
+        cx: &mut Context,
+        ways: &mut Ways,
+        leaf: NodeId,
+        subtask: Option<&Subtask>,
+    ) -> Fallible<Option<Way>> {
+        let (configuration, model) = (&mut *cx.configuration, cx.model);
+        let caller = configuration.tree.locate(leaf).0.frame;
+        let Some(subtask) = subtask else {
+            let solutions =
+                configuration.query_action(model, leaf, Goal { condition: ConditionId::TRUE, frame: caller });
+            return Ok(Some(Way { kind: WayKind::Action(None), frame: caller, solutions }));
+        };
+        let (task, store) = (&model.tasks[subtask.task], &mut configuration.store);
+        self.effort += 2;
+        if let Some(&id) = task.operators.get(ways.opened as usize) {
+            let operator = &model.operators[id];
+            let frame = store
+                .enter(model, &operator.scope, &subtask.args, caller)
+                .map_err(|fault| fault.within(subtask.span))?;
+            let condition = match &mut cx.knowledge.guide {
+                Some(guide) => guide.precondition(model, store, id, frame),
+                None => operator.precondition,
+            };
+            let solutions = configuration.query_action(model, leaf, Goal { condition, frame });
+            return Ok(Some(Way { kind: WayKind::Action(Some(id)), frame, solutions }));
+        }
+
+        let id = match self.strategy.bodies {
+            BodyOrder::Written => task.bodies[ways.opened as usize],
+            BodyOrder::SmallestFirst => {
+                cx.knowledge.outline.smallest_first[subtask.task][ways.opened as usize]
+            }
+            BodyOrder::Random(seed) => {
+                task.bodies[permuted(ways.opened, task.bodies.len(), mix(seed, ways.call.key))]
+            }
+        };
+        let body = &model.bodies[id];
+        let branch = body.guard.earlier.len() as u32;
+        ways.branch = ways.branch.filter(|_| branch > 0);
+        if ways.branch.is_some_and(|taken| taken < branch) {
+            return Ok(None);
+        }
+        let frame = store
+            .enter(model, &body.scope, &subtask.args, caller)
+            .map_err(|fault| fault.within(subtask.span))?;
+        // The earlier branches have just been found to have no solution, so that is not asked again.
+        let conditions = match &mut cx.knowledge.guide {
+            Some(guide) => [guide.guard(model, store, id, frame, self.foresight()), ConditionId::TRUE],
+            None => [body.guard.head, body.guard.precondition],
+        };
+        let solutions = store.query(conditions.map(|condition| Goal { condition, frame }));
+        Ok(Some(Way { kind: WayKind::Body(id), frame, solutions }))
+    }
+
+    #[inline]
+    fn foresight(&self) -> Foresight {
+        match (self.aim.may_replace, self.is_sequential) {
+            (true, _) => Foresight::None,
+            (false, true) => Foresight::Sequential,
+            (false, false) => Foresight::Interleaved,
+        }
+    }
+
+    /// Gives the leaf a body, and puts the body's first leaves in its place.
+    #[inline]
+    pub(super) fn give(
+        &mut self,
+        cx: &mut Context,
+        index: u32,
+        body: BodyId,
+        frame: Frame,
+        call: Call,
+    ) -> u32 {
+        let (configuration, leaf) = (&mut *cx.configuration, self.frontier.leaves()[index as usize]);
+        let id = configuration.reduce_for_good(cx.model, leaf, body, frame);
+        self.calls.enter(id, configuration.tree[leaf].owner, call);
+        let couple = &configuration.tree[id];
+        self.moves.push(Move { serial: couple.task_serial, kind: MoveKind::Reduce(body), frame });
+        let first = &cx.model.bodies[body].network.shape.initial[..];
+        let first = if first.is_empty() { &[0] } else { first };
+        self.frontier.swap(index, first.iter().rev().map(|&position| couple.node(position)))
+    }
+
+    #[inline]
+    fn reduce(&mut self, cx: &mut Context, index: u32, body: BodyId, frame: Frame, call: Call) -> Next {
+        let added = self.give(cx, index, body, frame, call);
+        self.among(cx, index, index + added, true)
+    }
+
+    #[inline]
+    fn act(
+        &mut self,
+        cx: &mut Context,
+        index: u32,
+        operator: Option<OperatorId>,
+        frame: Frame,
+    ) -> Fallible<Next> {
+        let (configuration, leaf) = (&mut *cx.configuration, self.frontier.leaves()[index as usize]);
+        let action = configuration.action();
+        self.moves.push(Move {
+            serial: action.serial,
+            kind: MoveKind::Act(operator, effects_hash(&action.effects)),
+            frame,
+        });
+        if let Some(operator) = operator.filter(|_| self.aim.wants_all) {
+            let start = mix(self.path.actions, cx.model.operators[operator].task.0.into());
+            self.path.actions = action.args.iter().fold(start, |hash, arg| mix(hash, arg.bits()));
+        }
+        self.deepest = self.deepest.max(self.moves.len());
+        self.effort += action.effects.len() as u64;
+        self.path.last = configuration.tree[leaf].owner;
+        configuration.complete_proposed(cx.model, &mut self.opened)?;
+        let opened = self.opened.iter().filter_map(|notice| match *notice {
+            Notice::Opened(node, _) => Some(node),
+            _ => None,
+        });
+        let is_ours = |&node: &NodeId| {
+            self.aim.task.is_none() || configuration.tree.locate(node).0.place.planned.is_some()
+        };
+        self.frontier.swap(index, opened.filter(is_ours));
+        self.calls.finish(configuration, self.path.last);
+        Ok(Next::Arrive)
+    }
+}
+
+/// The place that `index` goes to in an order of `0..len` drawn from `seed`.
+fn permuted(index: u32, len: usize, seed: u64) -> usize {
+    // Stepping by a prime greater than `len` visits every place.
+    let stride = [2_147_483_647, 2_147_483_629, 2_147_483_587, 2_147_483_579][(seed >> 62) as usize];
+    ((u64::from(seed as u32) + u64::from(index) * stride) % len as u64) as usize
+}

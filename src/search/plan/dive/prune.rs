@@ -1,0 +1,151 @@
+//! What is decided after each action: whether the plan is finished, and whether to go on at all.
+
+use super::{Context, Dive, Next};
+use crate::logic::Fallible;
+use crate::model::mix;
+use crate::search::plan::guide::GoalWatch;
+use crate::search::plan::ledger::{Ledger, Standing};
+use crate::search::plan::{Aim, Technique};
+
+/// The allowance that each action earns for each kind of check.
+const EARNINGS: i64 = 256;
+
+/// The checks that cost as much as the network is large. Each runs only as often as the steps
+/// between have paid for, or as long as it goes on pruning, so that a large network is not slow to
+/// plan. Leaving one out loses no plan, and a cycle is still caught on a later round.
+#[derive(Clone, Debug)]
+pub(super) struct Checks {
+    visited: Ledger,
+    repeats_allowance: i64,
+    goal: Option<GoalWatch>,
+    goal_allowance: i64,
+    /// When every plan is wanted: which configurations lead to one, and those on the way here.
+    fruitful: Ledger,
+    path: Vec<u64>,
+}
+
+impl Checks {
+    pub fn new(cx: &mut Context, aim: Aim, fruitful: Ledger) -> Self {
+        let watches_goal =
+            cx.knowledge.techniques.has(Technique::Goal) && aim.task.is_none() && !aim.may_replace;
+        let guide = cx.knowledge.guide.as_ref().filter(|_| watches_goal);
+        Self {
+            visited: Ledger::default(),
+            repeats_allowance: 0,
+            goal: guide.and_then(|guide| guide.watch_goal(&mut cx.configuration.store)),
+            goal_allowance: 0,
+            fruitful,
+            path: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn is_first_visit(&mut self, key: u64) -> bool {
+        self.visited.ask(key) == Standing::New
+    }
+
+    pub fn has_misled(&self) -> bool {
+        self.fruitful.has_misled()
+    }
+
+    pub fn into_ledger(self) -> Ledger {
+        self.fruitful
+    }
+
+    /// The first `nodes` configurations on the way here lead to a plan.
+    fn bear_fruit(&mut self, nodes: u32) {
+        self.path[..nodes as usize].iter().for_each(|&key| self.fruitful.answer(key));
+    }
+}
+
+impl Dive {
+    #[inline]
+    pub(super) fn arrive(&mut self, cx: &mut Context) -> Fallible<Next> {
+        if self.frontier.leaves().is_empty() {
+            return self.conclude(cx);
+        }
+        if cx.configuration.has_violated_monitor() && !self.aim.may_replace {
+            return Ok(Next::Backtrack);
+        }
+        if self.misses_goal(cx) || self.is_repeat(cx)? {
+            self.calls.excuse(self.path.last);
+            return Ok(Next::Backtrack);
+        }
+        if self.aim.may_replace { self.replace(cx, 0) } else { Ok(self.all_leaves(cx)) }
+    }
+
+    fn conclude(&mut self, cx: &mut Context) -> Fallible<Next> {
+        let configuration = &mut *cx.configuration;
+        let goal = cx.model.problem.goal.as_ref().filter(|_| configuration.is_successful());
+        // A plan for one task must not leave a monitor violated, which would stop all the others.
+        if configuration.has_violated_monitor()
+            || !goal.map_or(Ok(true), |goal| configuration.store.satisfies(cx.model, goal))?
+        {
+            return Ok(Next::Backtrack);
+        }
+        self.checks.bear_fruit(self.path.nodes);
+        Ok(Next::Finish)
+    }
+
+    #[inline]
+    fn misses_goal(&mut self, cx: &mut Context) -> bool {
+        let (Some(watch), Some(guide)) = (&mut self.checks.goal, &cx.knowledge.guide) else { return false };
+        if !can_afford(&mut self.checks.goal_allowance) {
+            return false;
+        }
+        let is_lost = watch.is_lost(cx.configuration, cx.model, guide);
+        self.effort += watch.cost / 4;
+        self.checks.goal_allowance -= if is_lost { 0 } else { watch.cost as i64 };
+        is_lost
+    }
+
+    #[inline]
+    fn is_repeat(&mut self, cx: &mut Context) -> Fallible<bool> {
+        if !cx.knowledge.techniques.has(Technique::Repeats) || !can_afford(&mut self.checks.repeats_allowance)
+        {
+            return Ok(false);
+        }
+        let outline = &cx.knowledge.outline;
+        let key =
+            self.fingerprinter.configuration(cx.configuration, cx.model, outline, self.replacing.newest)?;
+        let key = self.aged(cx, key);
+        self.effort += self.fingerprinter.cost / 4;
+        let checks = &mut self.checks;
+        let is_repeat = if !self.aim.wants_all {
+            !checks.is_first_visit(key)
+        } else if checks.fruitful.ask(key) == Standing::Open {
+            true
+        } else if checks.is_first_visit(mix(key, self.path.actions)) {
+            checks.path.truncate(self.path.nodes as usize);
+            checks.path.push(key);
+            self.path.nodes += 1;
+            false
+        } else {
+            checks.bear_fruit(self.path.nodes);
+            true
+        };
+        checks.repeats_allowance -= if is_repeat { 0 } else { self.fingerprinter.cost as i64 };
+        Ok(is_repeat)
+    }
+
+    /// Adds the order of the facts to a key, in a pass that must tell such states apart.
+    #[inline]
+    pub(super) fn aged(&mut self, cx: &Context, key: u64) -> u64 {
+        if !cx.knowledge.outline.reads_ages {
+            return key;
+        }
+        if !self.strategy.minds_ages {
+            self.omitted.other = true;
+            return key;
+        }
+        let facts = &cx.configuration.store.facts;
+        self.effort += facts.interned() as u64;
+        facts.all().fold(key, |hash, fact| mix(hash, fact.0.into()))
+    }
+}
+
+#[inline]
+fn can_afford(allowance: &mut i64) -> bool {
+    *allowance = (*allowance + EARNINGS).min(EARNINGS * EARNINGS);
+    *allowance > 0
+}

@@ -1,0 +1,143 @@
+//! Replacing a body that was there before the search began.
+//!
+//! A body that the search chose itself is never replaced: the search would choose another instead.
+
+use super::{Alternatives, Context, Dive, Next};
+use crate::engine::policy::Settling;
+use crate::engine::{Configuration, CoupleId, NodeId};
+use crate::logic::Fallible;
+use crate::model::{BodyId, Model};
+use crate::search::plan::Aim;
+use crate::search::plan::calls::Call;
+use crate::search::plan::solution::{Move, MoveKind};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Replacing {
+    /// Inner bodies first.
+    options: Vec<Replacement>,
+    /// The greatest serial number among the bodies that may be replaced.
+    pub newest: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::search::plan) struct Replacement {
+    couple: CoupleId,
+    serial: u64,
+    body: BodyId,
+}
+
+/// Each untried body of each current body under a task, or in the whole tree.
+pub(in crate::search::plan) fn replacements(
+    configuration: &mut Configuration,
+    model: &Model,
+    task: Option<NodeId>,
+) -> Vec<Replacement> {
+    let tops: Vec<_> = match task {
+        Some(task) => configuration.child(task).into_iter().collect(),
+        None => configuration.tree.roots().collect(),
+    };
+    let mut options = Vec::new();
+    for top in tops {
+        for couple in configuration.couples_under(model, top).into_iter().rev().chain([top]) {
+            let serial = configuration.tree[couple].serial;
+            let untried = configuration.untried(model, couple);
+            options.extend(untried.into_iter().map(|body| Replacement { couple, serial, body }));
+        }
+    }
+    options
+}
+
+impl Replacing {
+    pub fn new(cx: &mut Context, aim: Aim) -> Self {
+        if !aim.may_replace {
+            return Self::default();
+        }
+        let options = replacements(cx.configuration, cx.model, aim.task);
+        Self { newest: options.iter().map(|option| option.serial).max().unwrap_or(0), options }
+    }
+}
+
+impl Dive {
+    /// Tries a replacement and offers the rest. With none left, the search goes on without one.
+    pub(super) fn replace(&mut self, cx: &mut Context, from: u32) -> Fallible<Next> {
+        let is_live = |option: &Replacement| cx.configuration.tree.has_couple(option.couple, option.serial);
+        let Some(skipped) = self.replacing.options[from as usize..].iter().position(is_live) else {
+            return Ok(self.all_leaves(cx));
+        };
+        let Replacement { couple, serial, body } = self.replacing.options[from as usize + skipped];
+        self.offer(cx, Alternatives::Replacements(from + skipped as u32 + 1));
+        if !self.block(cx, couple)? {
+            return Ok(Next::Backtrack);
+        }
+        let (configuration, model) = (&mut *cx.configuration, cx.model);
+        let gone = self.indexes_under(configuration, couple);
+        let new = configuration.replace(model, couple, body)?;
+        self.calls.enter(new, configuration.parent(new).unwrap_or_default(), Call::default());
+        self.moves.push(Move { serial, kind: MoveKind::Replace(body), frame: configuration.tree[new].frame });
+        for (count, &index) in gone.iter().enumerate().rev() {
+            let leaves = if count == 0 { configuration.open_leaves(model, new) } else { Vec::new() };
+            self.frontier.swap(index, leaves.into_iter().rev());
+        }
+        Ok(Next::Arrive)
+    }
+
+    /// Reduces the leaves under a body until the rules call it blocked, if they will.
+    fn block(&mut self, cx: &mut Context, couple: CoupleId) -> Fallible<bool> {
+        let model = cx.model;
+        loop {
+            let leaves = self.indexes_under(cx.configuration, couple);
+            let leaf_at = |index: u32| (index, self.frontier.leaves()[index as usize]);
+            let is_reducible =
+                |&(_, leaf): &(u32, NodeId)| !cx.configuration.relevant(model, leaf).is_empty();
+            let Some((index, leaf)) = leaves.into_iter().map(leaf_at).rfind(is_reducible) else {
+                return cx.configuration.blocked(model, couple);
+            };
+            let Some(body) = dead_end(cx, leaf)? else { return Ok(false) };
+            let Some(subtask) = cx.configuration.subtask(model, leaf) else { return Ok(false) };
+            let caller = cx.configuration.tree.locate(leaf).0.frame;
+            let frame =
+                cx.configuration.store.enter(model, &model.bodies[body].scope, &subtask.args, caller)?;
+            self.give(cx, index, body, frame, Call::default());
+        }
+    }
+
+    fn indexes_under(&mut self, configuration: &Configuration, couple: CoupleId) -> Vec<u32> {
+        let leaves = (0..).zip(self.frontier.leaves());
+        self.effort += self.frontier.leaves().len() as u64;
+        let under =
+            leaves.filter(|&(_, &leaf)| configuration.is_within(configuration.tree[leaf].owner, couple));
+        under.map(|(index, _)| index).collect()
+    }
+}
+
+/// A body for a compound leaf under which no action can run now.
+fn dead_end(cx: &mut Context, leaf: NodeId) -> Fallible<Option<BodyId>> {
+    let (configuration, model) = (&mut *cx.configuration, cx.model);
+    if !can_start(configuration, model, leaf)? {
+        let settling = cx.knowledge.settling.get_or_insert_with(|| Settling::of(model));
+        return Ok(settling.body_for(configuration, model, leaf));
+    }
+    for &body in configuration.relevant(model, leaf) {
+        let checkpoint = configuration.checkpoint();
+        let couple = configuration.reduce(model, leaf, body)?;
+        let mut starts = false;
+        for first in configuration.open_leaves(model, couple) {
+            starts = starts || can_start(configuration, model, first)?;
+        }
+        configuration.rewind(checkpoint);
+        if !starts {
+            return Ok(Some(body));
+        }
+    }
+    Ok(None)
+}
+
+fn can_start(configuration: &mut Configuration, model: &Model, leaf: NodeId) -> Fallible<bool> {
+    if configuration.has_violated_monitor() {
+        Ok(false)
+    } else if configuration.is_compound(model, leaf) {
+        configuration.could_start(model, leaf, &mut Vec::new())
+    } else {
+        Ok(configuration.primary(model, leaf) && configuration.applicable(model, leaf)?)
+    }
+}

@@ -1,0 +1,160 @@
+//! A hash of all that is left to do, which is the same however the search came by it.
+
+use super::outline::Outline;
+use crate::engine::{Configuration, CoupleId, NodeState};
+use crate::logic::{Fallible, Frame, Store};
+use crate::model::{Cell, Model, Slot, Subtask, Term, mix};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Fingerprinter {
+    hash: u64,
+    pending: Vec<CoupleId>,
+    variables: Vec<Cell>,
+    /// How many things the last hash took in.
+    pub cost: u64,
+}
+
+/// Keeps the kinds of thing in a hash apart.
+#[derive(Clone, Copy)]
+enum Tag {
+    Body = 1,
+    Task,
+    Node,
+    Monitor,
+    Replaceable,
+}
+
+impl Fingerprinter {
+    /// A task with its arguments, up to the names of their variables, in the present state.
+    #[inline]
+    pub fn task(
+        &mut self,
+        store: &mut Store,
+        model: &Model,
+        subtask: &Subtask,
+        frame: Frame,
+    ) -> Fallible<u64> {
+        self.start(store);
+        self.subtask(store, model, subtask, frame)?;
+        Ok(self.hash)
+    }
+
+    /// The state and the whole tree. Bodies up to the serial number `replaceable` count as themselves.
+    pub fn configuration(
+        &mut self,
+        configuration: &mut Configuration,
+        model: &Model,
+        outline: &Outline,
+        replaceable: u64,
+    ) -> Fallible<u64> {
+        self.start(&configuration.store);
+        self.pending.clear();
+        self.pending.extend(configuration.tree.roots());
+        while let Some(couple) = self.pending.pop() {
+            self.couple(configuration, model, outline, couple, replaceable)?;
+        }
+        Ok(self.hash)
+    }
+
+    #[inline]
+    fn start(&mut self, store: &Store) {
+        (self.hash, self.cost) = (store.facts.hash(), 0);
+        self.variables.clear();
+    }
+
+    #[inline]
+    fn couple(
+        &mut self,
+        configuration: &mut Configuration,
+        model: &Model,
+        outline: &Outline,
+        id: CoupleId,
+        replaceable: u64,
+    ) -> Fallible<()> {
+        let couple = &configuration.tree[id];
+        let (body, shape, frame) = (&model.bodies[couple.body], &outline.bodies[couple.body], couple.frame);
+        let is_replaceable = couple.serial <= replaceable;
+        let is_plain = shape.is_plain && couple.started && !is_replaceable;
+        if is_plain && let Some(sequence) = &shape.sequence {
+            let later = couple.unfinished - 1;
+            let position = sequence[sequence.len() - 1 - later as usize];
+            // With nothing after it, a subtask is the same whichever body it is in.
+            if later > 0 {
+                self.add(Tag::Body, u64::from(couple.body.0) << 28 ^ u64::from(later));
+                for &(slot, _) in shape.last_uses.iter().take_while(|&&(_, after)| after < later) {
+                    self.term(&mut configuration.store, Term::variable(frame.cell(slot)))?;
+                }
+            }
+            self.cost += 1;
+            return match configuration.child(couple.node(position)) {
+                Some(child) => {
+                    self.pending.push(child);
+                    Ok(())
+                }
+                None => self.subtask(
+                    &mut configuration.store,
+                    model,
+                    &body.network.subtasks[position as usize],
+                    frame,
+                ),
+            };
+        }
+        self.add(Tag::Body, u64::from(couple.body.0) << 28);
+        if is_replaceable {
+            self.add(Tag::Replaceable, couple.serial);
+        }
+        for (position, node) in configuration.nodes(model, id).enumerate() {
+            let node = configuration.tree[node];
+            let state = match node.state {
+                NodeState::Finished(_) => 0,
+                NodeState::Waiting | NodeState::Open => 1,
+                NodeState::Reduced(child) => {
+                    self.pending.push(child);
+                    2
+                }
+            };
+            self.add(Tag::Node, state << 1 | u64::from(node.started));
+            if let (1, true, Some(subtask)) = (state, is_plain, body.network.subtasks.get(position)) {
+                self.subtask(&mut configuration.store, model, subtask, frame)?;
+            }
+        }
+        if !is_plain {
+            for slot in (0..body.scope.cells.len() as u32).map(Slot) {
+                self.term(&mut configuration.store, Term::variable(frame.cell(slot)))?;
+            }
+            for monitor in configuration.monitors_of(model, id) {
+                self.add(Tag::Monitor, monitor.constraint.into());
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn subtask(&mut self, store: &mut Store, model: &Model, subtask: &Subtask, frame: Frame) -> Fallible<()> {
+        self.add(Tag::Task, u64::from(subtask.task.0) << 1 | u64::from(subtask.immediate));
+        for arg in &subtask.args {
+            let term = store.evaluate(model, arg, frame)?;
+            self.term(store, term)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn term(&mut self, store: &mut Store, term: Term) -> Fallible<()> {
+        let term = store.bindings.resolve(term);
+        if term.is_ground() {
+            self.cost += 1;
+            self.hash = mix(self.hash, term.bits());
+        } else {
+            self.cost += 1 + self.variables.len() as u64 / 8;
+            self.hash = store.hash_variant(self.hash, term, &mut self.variables)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn add(&mut self, tag: Tag, word: u64) {
+        self.cost += 1;
+        self.hash = mix(self.hash, (tag as u64) << 60 ^ word);
+    }
+}

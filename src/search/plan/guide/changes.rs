@@ -1,0 +1,177 @@
+//! Which facts each task may add and delete, in any decomposition and any state.
+
+use super::literal::{Arg, Literal, declared_sort};
+use crate::model::{
+    BodyId, Change, Effect, Id, Model, Scope, Slot, SortId, Sorts, Subtask, Symbol, Table, Target, TaskId,
+    Term,
+};
+
+/// Past this many patterns for one task and predicate, one that matches anything stands for the rest.
+const MOST_PATTERNS: usize = 24;
+
+#[derive(Clone, Debug)]
+pub(super) struct Changes {
+    /// Each sorted by sign and name.
+    tasks: Table<TaskId, Vec<Pattern>>,
+}
+
+/// Facts that a task may add, or delete.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Pattern {
+    adds: bool,
+    name: Symbol,
+    pub args: Box<[Filler]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Filler {
+    /// The task's argument at this place, if that is of the sort.
+    Parameter(Slot, SortId),
+    Constant(Term),
+    Any(SortId),
+}
+
+impl Changes {
+    pub fn of(model: &Model, sorts: &mut Sorts) -> Self {
+        let mut found = Found { tasks: model.tasks.ids().map(|_| Vec::new()).collect(), ..Found::default() };
+        for (_, operator) in model.operators.iter() {
+            let arity = model.tasks[operator.task].arity;
+            let mut effects: Vec<_> = operator.effects.iter().collect();
+            while let Some(effect) = effects.pop() {
+                match effect {
+                    Effect::Change { change, target: Target::Atom(atom), .. } => {
+                        let filler = |arg| fill(Arg::of(arg), SortId::ANY, &operator.scope, arity, sorts);
+                        let Some(args) = atom.args.iter().map(filler).collect() else { continue };
+                        found.add(
+                            operator.task,
+                            Pattern { adds: *change == Change::Add, name: atom.name, args },
+                        );
+                    }
+                    Effect::Change { .. } => {}
+                    Effect::ForEach { effects: inner, .. } => effects.extend(inner),
+                }
+            }
+        }
+        let callers = super::callers(model);
+        while let Some((task, pattern)) = found.pending.pop() {
+            for &(body, position) in &callers[task] {
+                if let Some((caller, pattern)) = pattern.in_caller(model, body, position, sorts) {
+                    found.add(caller, pattern);
+                }
+            }
+        }
+        for task in model.tasks.ids() {
+            found.tasks[task].sort_by_key(|pattern| (pattern.adds, pattern.name));
+        }
+        Self { tasks: found.tasks }
+    }
+
+    pub fn patterns(&self, task: TaskId, adds: bool, name: Symbol) -> impl Iterator<Item = &Pattern> {
+        let patterns = &self.tasks[task];
+        let start = patterns.partition_point(|pattern| (pattern.adds, pattern.name) < (adds, name));
+        patterns[start..].iter().take_while(move |pattern| (pattern.adds, pattern.name) == (adds, name))
+    }
+
+    /// Whether any action could make a literal of this sign and name true.
+    pub fn can_happen(&self, adds: bool, name: Symbol) -> bool {
+        self.tasks.ids().any(|task| self.patterns(task, adds, name).next().is_some())
+    }
+
+    /// Whether a subtask could make a literal true. Both are in `scope`.
+    pub fn may_achieve(
+        &self,
+        subtask: &Subtask,
+        literal: &Literal,
+        scope: &Scope,
+        sorts: &mut Sorts,
+    ) -> bool {
+        let Some(name) = literal.name else { return false };
+        let mut may_be = |arg: Arg, filler: Filler| {
+            let other = match filler {
+                Filler::Parameter(slot, sort) => {
+                    fill(Arg::of(&subtask.args[slot.index()]), sort, scope, 0, sorts)
+                }
+                other => Some(other),
+            };
+            match (fill(Some(arg), SortId::ANY, scope, 0, sorts), other) {
+                (Some(Filler::Constant(a)), Some(Filler::Constant(b))) => a == b,
+                (Some(Filler::Constant(term)), Some(Filler::Any(sort)))
+                | (Some(Filler::Any(sort)), Some(Filler::Constant(term))) => sorts.contains(sort, term),
+                (Some(Filler::Any(a)), Some(Filler::Any(b))) => sorts.meet(a, b).is_some(),
+                _ => false,
+            }
+        };
+        self.patterns(subtask.task, literal.positive, name)
+            .any(|pattern| literal.args.iter().zip(&pattern.args).all(|(&arg, &filler)| may_be(arg, filler)))
+    }
+}
+
+impl Pattern {
+    /// The same facts as a change of the task whose body calls this one. `None` if there can be none.
+    fn in_caller(
+        &self,
+        model: &Model,
+        body: BodyId,
+        position: u32,
+        sorts: &mut Sorts,
+    ) -> Option<(TaskId, Self)> {
+        let body = &model.bodies[body];
+        let (task, subtask) = (body.task()?, &body.network.subtasks[position as usize]);
+        let filler = |&filler: &Filler| match filler {
+            Filler::Parameter(slot, sort) => {
+                fill(Arg::of(&subtask.args[slot.index()]), sort, &body.scope, model.tasks[task].arity, sorts)
+            }
+            other => Some(other),
+        };
+        Some((task, Self { args: self.args.iter().map(filler).collect::<Option<_>>()?, ..*self }))
+    }
+}
+
+/// An argument that must be of `sort`, seen from outside a scope with `arity` parameters.
+fn fill(arg: Option<Arg>, sort: SortId, scope: &Scope, arity: u32, sorts: &mut Sorts) -> Option<Filler> {
+    match arg {
+        Some(Arg::Constant(term)) => sorts.contains(sort, term).then_some(Filler::Constant(term)),
+        Some(Arg::Variable(slot)) => {
+            let sort = sorts.meet(sort, declared_sort(scope, slot))?;
+            Some(if slot.0 < arity { Filler::Parameter(slot, sort) } else { Filler::Any(sort) })
+        }
+        None => Some(Filler::Any(sort)),
+    }
+}
+
+#[derive(Default)]
+struct Found {
+    tasks: Table<TaskId, Vec<Pattern>>,
+    pending: Vec<(TaskId, Pattern)>,
+}
+
+impl Found {
+    fn add(&mut self, task: TaskId, mut pattern: Pattern) {
+        let known = &mut self.tasks[task];
+        let mut alike = 0;
+        for other in known.iter().filter(|other| (other.adds, other.name) == (pattern.adds, pattern.name)) {
+            if other.covers(&pattern) {
+                return;
+            }
+            alike += 1;
+        }
+        if alike >= MOST_PATTERNS {
+            pattern.args.fill(Filler::Any(SortId::ANY));
+        }
+        known.retain(|other| !pattern.covers(other));
+        known.push(pattern.clone());
+        self.pending.push((task, pattern));
+    }
+}
+
+impl Pattern {
+    /// Whether this plainly stands for every fact that the other does.
+    fn covers(&self, other: &Self) -> bool {
+        let covers = |(&wide, &narrow): (&Filler, &Filler)| match (wide, narrow) {
+            (Filler::Any(SortId::ANY), _) => true,
+            (Filler::Any(wide), Filler::Parameter(_, narrow)) => wide == narrow,
+            _ => wide == narrow,
+        };
+        (self.adds, self.name) == (other.adds, other.name) && self.args.iter().zip(&other.args).all(covers)
+    }
+}

@@ -1,0 +1,168 @@
+//! What is inferred from a domain whose conditions are plain logic, as HDDL's are.
+//!
+//! The guide hands the search conditions to solve in place of the written ones. They have the same
+//! solutions, less some that lead to no plan.
+
+mod changes;
+mod goal;
+mod joins;
+mod literal;
+mod needs;
+
+use changes::Changes;
+pub(super) use goal::GoalWatch;
+use joins::{Join, Statistics};
+use literal::Literal;
+use needs::{Need, Needs};
+
+use super::{Technique, Techniques};
+use crate::logic::{Frame, Store};
+use crate::model::{BodyId, Condition, ConditionId, Model, OperatorId, Scope, Slot, Table, TaskId};
+use crate::source::Span;
+
+#[derive(Clone, Debug)]
+pub(super) struct Guide {
+    techniques: Techniques,
+    /// The model's conditions, and those made from them.
+    conditions: Model,
+    changes: Changes,
+    /// For sequential tasks and for interleaved ones, each worked out when first needed.
+    needs: [Option<Needs>; 2],
+    statistics: Statistics,
+    guards: Table<BodyId, Vec<Variant>>,
+    preconditions: Table<OperatorId, Vec<Variant>>,
+    goal: Vec<Literal>,
+}
+
+/// What a guard may take for granted about the way that its body will be done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Foresight {
+    /// Nothing: a body above may be replaced before this one finishes.
+    None,
+    Interleaved,
+    Sequential,
+}
+
+/// A condition as it is solved when certain parameters are bound.
+#[derive(Clone, Copy, Debug)]
+struct Variant {
+    /// One bit for each of the first parameters.
+    bound: u64,
+    foresight: Foresight,
+    condition: ConditionId,
+}
+
+impl Guide {
+    pub fn of(model: &Model, store: &mut Store, techniques: Techniques) -> Self {
+        let goal = model.problem.goal.as_ref();
+        Self {
+            techniques,
+            conditions: model.conditions_only(),
+            changes: Changes::of(model, &mut store.terms.sorts),
+            needs: [None, None],
+            statistics: Statistics::default(),
+            guards: model.bodies.ids().map(|_| Vec::new()).collect(),
+            preconditions: model.operators.ids().map(|_| Vec::new()).collect(),
+            goal: goal.map(|goal| Literal::all_of(model, goal.condition)).unwrap_or_default(),
+        }
+    }
+
+    /// The model in which the guide's conditions are to be solved.
+    #[inline]
+    pub fn conditions(&self) -> &Model {
+        &self.conditions
+    }
+
+    pub fn watch_goal(&self, store: &mut Store) -> Option<GoalWatch> {
+        GoalWatch::new(&self.goal, store)
+    }
+
+    /// `frame` holds the body's fresh variables.
+    #[inline]
+    pub fn guard(
+        &mut self,
+        model: &Model,
+        store: &mut Store,
+        id: BodyId,
+        frame: Frame,
+        foresight: Foresight,
+    ) -> ConditionId {
+        let body = &model.bodies[id];
+        let bound = bound_parameters(store, frame, body.task().map_or(0, |task| model.tasks[task].arity));
+        if let Some(known) =
+            self.guards[id].iter().find(|known| (known.bound, known.foresight) == (bound, foresight))
+        {
+            return known.condition;
+        }
+        let condition = match self.needs(model, store, id, foresight) {
+            Some(needs) => self.join(store, &body.scope, bound, body.span).order(body.guard.whole, needs),
+            None => self.conditions.add_condition(Condition::Not(ConditionId::TRUE), body.span),
+        };
+        self.guards[id].push(Variant { bound, foresight, condition });
+        condition
+    }
+
+    /// `frame` holds the operator's fresh variables.
+    #[inline]
+    pub fn precondition(
+        &mut self,
+        model: &Model,
+        store: &Store,
+        id: OperatorId,
+        frame: Frame,
+    ) -> ConditionId {
+        let operator = &model.operators[id];
+        let bound = bound_parameters(store, frame, model.tasks[operator.task].arity);
+        if let Some(known) = self.preconditions[id].iter().find(|known| known.bound == bound) {
+            return known.condition;
+        }
+        let condition =
+            self.join(store, &operator.scope, bound, operator.span).order(operator.precondition, Vec::new());
+        self.preconditions[id].push(Variant { bound, foresight: Foresight::None, condition });
+        condition
+    }
+
+    #[cold]
+    fn needs(
+        &mut self,
+        model: &Model,
+        store: &mut Store,
+        body: BodyId,
+        foresight: Foresight,
+    ) -> Option<Vec<Need>> {
+        if foresight == Foresight::None || !self.techniques.has(Technique::Needs) {
+            return Some(Vec::new());
+        }
+        let (is_interleaved, sorts) = (foresight == Foresight::Interleaved, &mut store.terms.sorts);
+        let needs = &mut self.needs[usize::from(is_interleaved)];
+        let needs = needs.get_or_insert_with(|| Needs::of(model, &self.changes, sorts, is_interleaved));
+        needs.of_body(&model.bodies[body], &self.changes, sorts)
+    }
+
+    fn join<'a>(&'a mut self, store: &'a Store, scope: &Scope, bound: u64, span: Span) -> Join<'a> {
+        Join {
+            conditions: &mut self.conditions,
+            facts: &store.facts,
+            statistics: self.techniques.has(Technique::Joins).then_some(&mut self.statistics),
+            bound: (0..scope.cells.len()).map(|slot| slot < 64 && bound >> slot & 1 == 1).collect(),
+            span,
+        }
+    }
+}
+
+#[inline]
+fn bound_parameters(store: &Store, frame: Frame, arity: u32) -> u64 {
+    let bit = |slot| u64::from(store.bindings.content(frame.cell(Slot(slot))).is_ground()) << slot;
+    (0..arity.min(64)).map(bit).sum()
+}
+
+/// For each task, the methods' bodies that hold it, with its position there.
+fn callers(model: &Model) -> Table<TaskId, Vec<(BodyId, u32)>> {
+    let mut callers: Table<TaskId, Vec<_>> = model.tasks.ids().map(|_| Vec::new()).collect();
+    for (id, body) in model.bodies.iter().filter(|(_, body)| body.task().is_some()) {
+        for (position, subtask) in (0..).zip(&body.network.subtasks) {
+            callers[subtask.task].push((id, position));
+        }
+    }
+    callers
+}

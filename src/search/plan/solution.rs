@@ -1,0 +1,90 @@
+//! A plan as the search holds it, and its readings.
+
+use crate::engine::{Checkpoint, Configuration};
+use crate::logic::{BindingsMark, Effects, Frame, Solutions};
+use crate::model::{BodyId, Model, OperatorId, Slot, TaskId, Term, mix};
+
+/// One step of a plan.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Move {
+    /// Of the leaf, or for a replacement, of the body replaced.
+    pub serial: u64,
+    pub kind: MoveKind,
+    /// The variables of the new body, or of the operator.
+    pub frame: Frame,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum MoveKind {
+    Reduce(BodyId),
+    Replace(BodyId),
+    /// `None` for a silent action. With its [`effects_hash`].
+    Act(Option<OperatorId>, u32),
+}
+
+/// Tells apart the solutions of an operator that differ only in variables of its own.
+#[inline]
+pub(crate) fn effects_hash(effects: &Effects) -> u32 {
+    let share = |&(change, fact): &(_, crate::logic::FactId)| mix(change as u64, fact.0.into()) as u32;
+    effects.iter().map(share).fold(0, u32::wrapping_add)
+}
+
+/// Where a search began.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Start {
+    checkpoint: Checkpoint,
+    /// Below every query of the search.
+    query: Solutions,
+    pub bindings: BindingsMark,
+    /// Of the newest node.
+    pub serial: u64,
+}
+
+impl Start {
+    pub(super) fn of(configuration: &mut Configuration) -> Self {
+        Self {
+            checkpoint: configuration.checkpoint(),
+            query: configuration.store.query([]),
+            bindings: configuration.store.bindings.mark(),
+            serial: configuration.tree.last_serial(),
+        }
+    }
+
+    pub fn restore(self, configuration: &mut Configuration) {
+        configuration.rewind(self.checkpoint);
+        configuration.store.close(self.query);
+    }
+}
+
+/// A plan, with the configuration at its end, whose substitution gives every variable its value.
+pub(crate) struct Solution<'a> {
+    pub configuration: &'a mut Configuration,
+    pub model: &'a Model,
+    pub moves: &'a [Move],
+    pub start: Start,
+}
+
+impl Solution<'_> {
+    /// The actions, but for silent ones, each with its operator's variables.
+    pub fn actions(&self) -> impl Iterator<Item = (OperatorId, Frame)> {
+        self.moves.iter().filter_map(|step| match step.kind {
+            MoveKind::Act(operator, _) => Some((operator?, step.frame)),
+            MoveKind::Reduce(_) | MoveKind::Replace(_) => None,
+        })
+    }
+
+    pub fn args(&self, task: TaskId, frame: Frame) -> impl Iterator<Item = Term> {
+        let bindings = &self.configuration.store.bindings;
+        (0..self.model.tasks[task].arity).map(move |slot| bindings.get(frame.cell(Slot(slot))))
+    }
+
+    /// The sum of the actions' costs.
+    pub fn cost(&mut self) -> f64 {
+        let (model, actions) = (self.model, self.actions().collect::<Vec<_>>());
+        let store = &mut self.configuration.store;
+        // Each cost was worked out once before, when its action was taken.
+        let cost =
+            |(operator, frame)| store.number(model, &model.operators[operator].cost, frame).unwrap_or(0.0);
+        actions.into_iter().map(cost).fold(0.0, |sum, cost| sum + cost)
+    }
+}

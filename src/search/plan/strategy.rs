@@ -1,0 +1,206 @@
+//! How one pass searches, and the order in which passes are tried.
+
+use super::dive::Omitted;
+use super::{Technique, Techniques};
+use crate::limits;
+
+/// The ways in which a pass may leave part of the search out, and the order in which it tries the rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Strategy {
+    pub interleaving: Interleaving,
+    pub bodies: BodyOrder,
+    /// How many times a task may be inside itself, begun in the same state.
+    pub recurrences: u32,
+    /// A task that starts with itself looks at each of its instances once, as a graph search would.
+    pub visits_once: bool,
+    /// How many steps a plan may have.
+    pub depth: u32,
+    /// States are alike only if their facts are in the same order, where a `:first` could tell.
+    pub minds_ages: bool,
+    /// If set, facts are tried in an order drawn from this seed, and not oldest first.
+    pub shuffle: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Interleaving {
+    /// Unordered tasks are done one after another, as written.
+    Linear,
+    /// One after another, in any order.
+    Whole,
+    Any,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum BodyOrder {
+    Written,
+    SmallestFirst,
+    Random(u64),
+}
+
+/// What the order of the passes depends on.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Terrain {
+    pub techniques: Techniques,
+    /// The order of methods and facts is the author's advice, as in SHOP, and the first plan in it is wanted.
+    pub keeps_order: bool,
+    pub has_choice_of_order: bool,
+}
+
+/// What a lane is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    /// Depth first in written order: at first leaving much out, then less and less.
+    Leading,
+    /// Short plans first, so that no endless branch can hide one.
+    Deepening,
+    /// The same, on its own, for every plan.
+    Enumerating,
+    /// Short tries in ever different orders.
+    Restarting,
+}
+
+/// Which pass of a lane comes next.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Schedule {
+    pub role: Role,
+    pass: u64,
+    recurrences: u32,
+    depth: u32,
+}
+
+/// JSHOP2 puts no bound on recursion, but where a task recurs this often in one state it hardly ever returns.
+const SHOP_RECURRENCES: u32 = 16;
+
+const FIRST_DEPTH: u32 = 16;
+
+/// The effort of the shortest restart.
+const RESTART: u64 = 1 << 17;
+
+impl Terrain {
+    /// How much effort the leading lane has to itself.
+    pub fn head_start(self) -> u64 {
+        if self.keeps_order { 1 << 28 } else { 1 << 19 }
+    }
+
+    /// The lanes that join in after the head start.
+    pub fn helpers(self) -> impl Iterator<Item = Role> {
+        let has_orders = !self.keeps_order || self.has_choice_of_order;
+        let roles = [Role::Deepening].into_iter().chain(has_orders.then_some(Role::Restarting));
+        roles.filter(move |_| self.techniques.has(Technique::Restarts))
+    }
+}
+
+impl Role {
+    /// The inverse of its share of the effort.
+    pub fn price(self) -> u64 {
+        match self {
+            Self::Leading | Self::Enumerating => 3,
+            Self::Restarting => 2,
+            Self::Deepening => 4,
+        }
+    }
+
+    pub fn memory(self) -> usize {
+        match self {
+            Self::Leading | Self::Enumerating => limits::SEARCH_MEMORY,
+            Self::Deepening | Self::Restarting => limits::SEARCH_MEMORY / 16,
+        }
+    }
+
+    /// Whether a pass hands on what it has found to have an answer, so that the next leaves out less.
+    pub fn learns(self) -> bool {
+        self != Self::Restarting
+    }
+}
+
+impl Schedule {
+    pub fn new(role: Role) -> Self {
+        let depth = if matches!(role, Role::Deepening | Role::Enumerating) { FIRST_DEPTH } else { u32::MAX };
+        Self { role, pass: 0, recurrences: 0, depth }
+    }
+
+    pub fn strategy(&self, terrain: Terrain) -> Strategy {
+        let thorough = Strategy {
+            interleaving: Interleaving::Any,
+            bodies: BodyOrder::Written,
+            recurrences: self.recurrences,
+            visits_once: false,
+            depth: self.depth,
+            minds_ages: true,
+            shuffle: None,
+        };
+        let is_linear = terrain.has_choice_of_order && terrain.techniques.has(Technique::Linear);
+        let visits_once = terrain.techniques.has(Technique::Repeats);
+        let (pass, quick) = (self.pass, Strategy { minds_ages: false, recurrences: 0, ..thorough });
+        match self.role {
+            Role::Leading if pass == 0 && terrain.keeps_order => {
+                Strategy { recurrences: SHOP_RECURRENCES, ..quick }
+            }
+            Role::Leading if pass == 0 && is_linear => {
+                Strategy { interleaving: Interleaving::Linear, visits_once, ..quick }
+            }
+            Role::Leading if pass == 0 => Strategy { visits_once, ..quick },
+            Role::Leading | Role::Deepening | Role::Enumerating => thorough,
+            Role::Restarting => Strategy {
+                interleaving: match pass % 3 {
+                    0 if is_linear => Interleaving::Linear,
+                    1 if is_linear => Interleaving::Whole,
+                    _ => Interleaving::Any,
+                },
+                bodies: match pass % 2 {
+                    _ if terrain.keeps_order => BodyOrder::Written,
+                    0 => BodyOrder::SmallestFirst,
+                    _ => BodyOrder::Random(pass),
+                },
+                recurrences: u32::from(pass % 5 == 4),
+                visits_once: visits_once && pass % 7 < 4,
+                shuffle: (pass > 0 && !terrain.keeps_order).then_some(pass),
+                ..quick
+            },
+        }
+    }
+
+    /// The effort that the present pass may have, given the most steps that its path has had.
+    pub fn budget(&self, _deepest: usize) -> u64 {
+        if self.role == Role::Restarting { RESTART * luby(self.pass) } else { u64::MAX }
+    }
+
+    /// The pass has ended without a proof.
+    pub fn advance(&mut self, omitted: Omitted) {
+        // The leading lane's first pass leaves out more than recurrences.
+        let is_quick = self.role == Role::Leading && self.pass == 0;
+        self.recurrences += u32::from(omitted.recurrences && !is_quick);
+        if omitted.deep && self.depth != u32::MAX {
+            self.depth = self.depth.saturating_add(self.depth / 4).min(u32::MAX - 1);
+        }
+        self.pass += 1;
+    }
+
+    /// The pass has run out of memory. False if the next would too.
+    pub fn recover(&mut self) -> bool {
+        let was_unbounded = self.depth == u32::MAX;
+        if self.role != Role::Restarting {
+            self.depth = FIRST_DEPTH;
+        }
+        self.pass += 1;
+        was_unbounded
+    }
+}
+
+/// The sequence 1, 1, 2, 1, 1, 2, 4, ... of Luby, Sinclair and Zuckerman, from index zero.
+fn luby(index: u64) -> u64 {
+    let mut number = index + 1;
+    while !(number + 1).is_power_of_two() {
+        number -= (1 << number.ilog2()) - 1;
+    }
+    number.div_ceil(2)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn luby() {
+        let start: Vec<_> = (0..15).map(super::luby).collect();
+        assert_eq!(start, [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]);
+    }
+}

@@ -1,10 +1,17 @@
-use std::sync::Arc;
+use std::io::{Read, Write};
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::net::UnixStream;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 /// A request to stop, from a signal or a clock, that a busy loop can afford to look at every time round.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Halt(Arc<AtomicUsize>);
+pub(crate) struct Halt {
+    reason: Arc<AtomicUsize>,
+    /// Made once there is a signal or a clock to ring it.
+    bell: Arc<OnceLock<Option<Bell>>>,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum HaltReason {
@@ -12,10 +19,17 @@ pub(crate) enum HaltReason {
     Timeout = 2,
 }
 
+/// Wakes a loop that sleeps, even if the request comes just as it falls asleep.
+#[derive(Debug)]
+struct Bell {
+    heard: UnixStream,
+    rung: UnixStream,
+}
+
 impl Halt {
     #[inline]
     pub fn reason(&self) -> Option<HaltReason> {
-        match self.0.load(Ordering::Relaxed) {
+        match self.reason.load(Ordering::Relaxed) {
             0 => None,
             1 => Some(HaltReason::Interrupted),
             _ => Some(HaltReason::Timeout),
@@ -23,7 +37,16 @@ impl Halt {
     }
 
     pub fn clear(&self) {
-        self.0.store(0, Ordering::Relaxed);
+        self.reason.store(0, Ordering::Relaxed);
+    }
+
+    /// Asks to stop, as a signal would, from the thread that is to stop.
+    pub fn interrupt(&self) {
+        self.request(HaltReason::Interrupted);
+    }
+
+    fn request(&self, reason: HaltReason) {
+        let _ = self.reason.compare_exchange(0, reason as usize, Ordering::SeqCst, Ordering::SeqCst);
     }
 
     /// From now on, SIGINT and SIGTERM ask to stop instead of ending the process.
@@ -32,18 +55,37 @@ impl Halt {
             // If the handler cannot be set, the signal still ends the process.
             let _ = signal_hook::flag::register_usize(
                 signal,
-                Arc::clone(&self.0),
+                Arc::clone(&self.reason),
                 HaltReason::Interrupted as usize,
             );
+            let _ = self.rope().map(|rope| signal_hook::low_level::pipe::register(signal, rope));
         }
     }
 
     pub fn after(&self, timeout: Duration) {
-        let flag = Arc::clone(&self.0);
+        let (halt, rope) = (self.clone(), self.rope());
         std::thread::spawn(move || {
             std::thread::sleep(timeout);
-            let _ =
-                flag.compare_exchange(0, HaltReason::Timeout as usize, Ordering::Relaxed, Ordering::Relaxed);
+            halt.request(HaltReason::Timeout);
+            let _ = rope.map(|mut rope| rope.write(&[0]));
         });
+    }
+
+    fn rope(&self) -> Option<UnixStream> {
+        let bell =
+            self.bell.get_or_init(|| UnixStream::pair().ok().map(|(heard, rung)| Bell { heard, rung }));
+        bell.as_ref()?.rung.try_clone().ok()
+    }
+
+    /// Becomes readable after a request, and stays so until it is [silenced](Self::silence).
+    pub fn bell(&self) -> Option<BorrowedFd<'_>> {
+        Some(self.bell.get()?.as_ref()?.heard.as_fd())
+    }
+
+    /// The bell must be readable.
+    pub fn silence(&self) {
+        if let Some(Some(bell)) = self.bell.get() {
+            let _ = (&bell.heard).read(&mut [0; 64]);
+        }
     }
 }

@@ -1,5 +1,6 @@
 use super::Options;
 use super::explain::FactChange;
+use super::intake::Intake;
 use crate::engine::policy::{Policy, PolicyMark};
 use crate::engine::{Checkpoint, Configuration, NodeId, Rules};
 use crate::halt::Halt;
@@ -7,6 +8,7 @@ use crate::model::{EventRule, Model, Terms, mix};
 use crate::search::lookahead::{Lookahead, LookaheadMark};
 use crate::source::Sources;
 use crate::trace::{Detail, Event};
+use crate::world::journal::Record;
 use crate::world::{Script, ScriptMark};
 
 /// A configuration, with the policy that moves it and the events that disturb it.
@@ -29,6 +31,11 @@ pub(crate) struct Actor {
     pub(super) past: Option<Vec<FactChange>>,
     /// So many of the problem's first tasks are known to have finished or been dropped.
     pub(super) gone: usize,
+    pub(super) intake: Intake,
+    /// How many actions have been sent to the world.
+    pub(super) requests: u64,
+    /// What has yet to be handed to the journal, if there is one.
+    pub(super) records: Option<Vec<Record>>,
 }
 
 /// All that goes into an [`Actor`] besides its program.
@@ -74,6 +81,9 @@ impl Actor {
             cost: 0.0,
             past: keep_past.then(Vec::new),
             gone: 0,
+            intake: Intake::default(),
+            requests: 0,
+            records: None,
             sources,
             model,
             configuration,
@@ -81,6 +91,12 @@ impl Actor {
             halt,
             detail,
         }
+    }
+
+    /// Changes how much is described from now on.
+    pub fn set_detail(&mut self, detail: Detail) {
+        self.detail = detail;
+        self.configuration.monitor_changes = (detail == Detail::Full).then(Vec::new);
     }
 
     /// Tells the policies that something other than their own last step has changed the configuration.

@@ -3,7 +3,7 @@
 use super::Actor;
 use crate::engine::{Configuration, Step};
 use crate::logic::Fallible;
-use crate::model::Model;
+use crate::model::{Model, same_name};
 
 /// Tasks and bodies go by their serial numbers, which depend only on the steps and commands so far.
 /// `method` counts from zero among the task's bodies as written.
@@ -31,13 +31,16 @@ impl Actor {
         let method = |body| model.bodies[body].task().map_or(0, |task| model.tasks[task].position_of(body));
         match step {
             Step::Reduce { leaf, body } => Choice::Reduce { task: tree.serial(leaf), method: method(body) },
-            Step::Act { leaf, .. } => {
-                Choice::Act { task: tree.serial(leaf), solution: solution(&self.configuration, model) }
-            }
+            Step::Act { leaf, .. } => Choice::Act { task: tree.serial(leaf), solution: self.solution() },
             Step::Replace { couple, body } => {
                 Choice::Replace { body: tree[couple].serial, method: method(body) }
             }
         }
+    }
+
+    /// That of the begun action.
+    pub(super) fn solution(&self) -> String {
+        solution(&self.configuration, &self.model)
     }
 
     /// The step that a choice stands for, if the rules allow it now. It must then be taken.
@@ -53,10 +56,13 @@ impl Actor {
             }),
             Choice::Act { task, solution: wanted } => {
                 let Some(leaf) = configuration.find_leaf(model, *task) else { return Ok(None) };
+                // A name that was freed and met again may be spelt in another case than if it was kept.
+                let is_alike = |candidate: &Configuration| same_name(&solution(candidate, model), wanted);
                 let begun = !configuration.is_compound(model, leaf)
                     && configuration.primary(model, leaf)
-                    && configuration
-                        .begin_where(model, leaf, |candidate| solution(candidate, model) == *wanted)?;
+                    && (configuration
+                        .begin_where(model, leaf, |candidate| solution(candidate, model) == *wanted)?
+                        || configuration.begin_where(model, leaf, is_alike)?);
                 begun.then_some(Step::Act { leaf, solution: 0 })
             }
         };

@@ -6,6 +6,7 @@ use crate::logic::{FactId, Fallible, FaultKind};
 use crate::model::{Change, Command, Form, TaskId};
 use crate::trace::{Dropped, Event, Fired, Injection, Reason, Sensed};
 use crate::world::Firing;
+use crate::world::journal::Record;
 
 impl Actor {
     pub fn fire(&mut self, firing: &Firing) -> Fallible<()> {
@@ -21,11 +22,20 @@ impl Actor {
         firing
             .commands
             .iter()
-            .try_for_each(|command| self.command(command).map_err(|fault| fault.within(span)))
+            .try_for_each(|command| self.carry_out(command).map_err(|fault| fault.within(span)))?;
+        let commands = firing.commands.iter().map(Into::into);
+        self.record(|_| Record::Trigger { rule: firing.rule, commands: commands.collect() });
+        Ok(())
     }
 
     /// It may come while an action is begun.
     pub fn command(&mut self, command: &Command) -> Fallible<()> {
+        self.carry_out(command)?;
+        self.record(|_| Record::Command { command: command.into() });
+        Ok(())
+    }
+
+    pub(super) fn carry_out(&mut self, command: &Command) -> Fallible<()> {
         // A `fail` changes nothing that a policy can see, so its timing makes no difference.
         if !matches!(command, Command::Fail(_)) {
             self.interrupt();

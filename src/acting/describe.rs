@@ -109,7 +109,6 @@ impl Actor {
         let (configuration, full) = (&self.configuration, self.detail == Detail::Full);
         let (leaf, action) = (configuration.action().leaf, configuration.action_form(&self.model));
         let owner = configuration.tree[leaf].owner;
-        let bindings = if full { configuration.action_bindings(&self.model) } else { Vec::new() };
         Begun {
             id: if action.is_some() {
                 configuration.action().serial
@@ -118,12 +117,15 @@ impl Actor {
             },
             top: configuration.tree.serial(configuration.top(leaf)),
             owner: if full && action.is_none() { self.reduced_text(owner) } else { String::new() },
-            bindings: bindings
-                .into_iter()
-                .map(|(variable, value)| Binding { variable, value: value.to_string() })
-                .collect(),
+            bindings: self.describe_bindings(),
             action,
         }
+    }
+
+    pub(super) fn describe_bindings(&self) -> Vec<Binding> {
+        let full = self.detail == Detail::Full;
+        let bindings = if full { self.configuration.action_bindings(&self.model) } else { Vec::new() };
+        bindings.into_iter().map(|(variable, value)| Binding { variable, value: value.to_string() }).collect()
     }
 
     pub(super) fn describe_action(&mut self, begun: Begun, failure: Option<String>) {

@@ -4,6 +4,7 @@ use super::Actor;
 use crate::engine::{MonitorId, NodeId, NodeState};
 use crate::logic::Fallible;
 use crate::trace::Detail;
+use crate::world::journal::Record;
 
 impl Actor {
     /// The top-level task to drop, given that nothing can move: the owner of a monitor that stops
@@ -51,7 +52,9 @@ impl Actor {
     pub fn give_up(&mut self, task: NodeId) -> Fallible<()> {
         self.interrupt();
         let reasons = if self.detail == Detail::Full { self.reasons(task)? } else { Vec::new() };
+        let serial = self.configuration.tree.serial(task);
         self.drop_task(task, reasons)?;
+        self.record(|_| Record::GiveUp { task: serial });
         self.describe_monitors();
         Ok(())
     }

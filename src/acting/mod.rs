@@ -8,11 +8,16 @@ mod commands;
 mod describe;
 mod explain;
 mod give_up;
+mod intake;
 mod options;
+mod perform;
+mod record;
+mod replay;
 mod run;
 mod take;
 
 pub(crate) use actor::{Actor, ActorMark, Setup};
 pub(crate) use choice::Choice;
 pub use options::{OnBlocked, Options};
+pub(crate) use replay::{Replay, ReplayMark, replay_journal};
 pub(crate) use run::{Acting, Stop, Turn};

@@ -60,6 +60,19 @@ impl Options {
             max_steps: self.max_steps,
         }
     }
+
+    /// `None` if a word is unknown.
+    pub(crate) fn from_settings(settings: &Settings) -> Option<Self> {
+        Some(Self {
+            select: Select::named(&settings.select)?,
+            schedule: Schedule::named(&settings.schedule)?,
+            seed: settings.seed,
+            on_blocked: OnBlocked::named(&settings.on_blocked)?,
+            lookahead: settings.lookahead,
+            retry: settings.retry,
+            max_steps: settings.max_steps,
+        })
+    }
 }
 
 impl Named for Select {

@@ -7,8 +7,9 @@ use crate::engine::Step;
 use crate::halt::HaltReason;
 use crate::logic::{Fallible, Fault};
 use crate::source::Diagnostic;
-use crate::trace::{Detail, Event, Outcome, Sink};
-use crate::world::World;
+use crate::trace::{Event, Outcome, Sink};
+use crate::world::journal::{Blame, Record};
+use crate::world::{Room, World};
 
 /// An error that ends a run.
 #[derive(Debug)]
@@ -16,6 +17,8 @@ pub(crate) enum Stop {
     Fault(Box<Fault>),
     World(Box<Diagnostic>),
     Output(io::Error),
+    /// A journal cannot be replayed, or its run ended with this error.
+    Journal(Box<Diagnostic>, Blame),
 }
 
 pub(crate) type Acting<T> = Result<T, Stop>;
@@ -51,7 +54,7 @@ impl Stop {
     pub fn diagnostic(&self) -> Diagnostic {
         match self {
             Self::Fault(fault) => fault.diagnostic(),
-            Self::World(error) => (**error).clone(),
+            Self::World(error) | Self::Journal(error, _) => (**error).clone(),
             Self::Output(error) => Diagnostic::error(format!("cannot write the output: {error}")),
         }
     }
@@ -79,7 +82,9 @@ impl Actor {
     #[inline]
     fn advance(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<Option<Outcome>> {
         loop {
-            match self.turn(world, sink)? {
+            let turn = self.turn(world, sink)?;
+            self.save(world)?;
+            match turn {
                 Turn::Stepped => return Ok(None),
                 Turn::Stirred => self.deliver(sink)?,
                 Turn::Ended(outcome) => return Ok(Some(outcome)),
@@ -90,14 +95,13 @@ impl Actor {
     /// Once round the loop, for those who look at every state. Events are left to be delivered.
     #[inline]
     pub fn turn(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<Turn> {
+        if self.halted().is_none() {
+            self.configuration.tidy(&self.model)?;
+            self.fire_due()?;
+            self.listen(world)?;
+        }
         if let Some(outcome) = self.halted() {
             return Ok(Turn::Ended(outcome));
-        }
-        self.configuration.tidy(&self.model)?;
-        self.fire_due()?;
-        if let Some(command) = world.arrival(&self.model)? {
-            self.command(&command)?;
-            self.fire_due()?;
         }
         if let Some(step) = self.decide()? {
             if self.options.max_steps.is_some_and(|most| self.configuration.counts.steps >= most) {
@@ -107,19 +111,32 @@ impl Actor {
             }
             return self.take(step, world, sink).map(|()| Turn::Stepped);
         }
-        if self.halted().is_none() && !self.stir()? {
+        self.idle(world, sink)
+    }
+
+    /// With no step to take: takes any news, or else stirs, or else waits.
+    fn idle(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<Turn> {
+        if let Some(outcome) = self.halted() {
+            return Ok(Turn::Ended(outcome));
+        }
+        self.clear_backlog();
+        if let Some(command) = world.arrival(&self.model, Room::ForTasks)? {
+            self.hear(&command)?;
+        } else if !self.stir()? {
+            self.save(world)?;
             self.deliver(sink)?;
             sink.flush()?;
-            match world.wait(&self.model)? {
-                Some(command) => self.command(&command)?,
-                None => return Ok(Turn::Ended(self.halted().map_or_else(|| self.outcome(), Ok)?)),
+            let outcome = self.outcome()?;
+            match world.wait(&self.model, outcome)? {
+                Some(command) => self.hear(&command)?,
+                None => return Ok(Turn::Ended(self.halted().unwrap_or(outcome))),
             }
         }
         Ok(Turn::Stirred)
     }
 
     #[inline]
-    fn halted(&self) -> Option<Outcome> {
+    pub(super) fn halted(&self) -> Option<Outcome> {
         self.halt.reason().map(|reason| match reason {
             HaltReason::Interrupted => Outcome::Interrupted,
             HaltReason::Timeout => Outcome::Timeout,
@@ -152,9 +169,9 @@ impl Actor {
         };
         let mut notes = Vec::new();
         let next = lookahead.next(&mut self.configuration, &self.model, &mut self.policy, &mut notes);
-        if self.detail == Detail::Full {
-            let step = self.configuration.counts.steps;
-            self.events.extend(notes.into_iter().map(|message| Event::Note { step, message }));
+        for message in notes {
+            self.record(|_| Record::Note { message: message.clone() });
+            self.describe(|_, step| Event::Note { step, message });
         }
         next
     }

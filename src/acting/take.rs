@@ -11,7 +11,7 @@ impl Actor {
     /// Takes a step that [`decide`](Self::decide) gave or [`admit`](Self::admit) allowed.
     #[inline]
     pub fn take(&mut self, step: Step, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<()> {
-        let described = self.detail == Detail::Full;
+        let (described, record) = (self.detail == Detail::Full, self.record_of(step));
         match step {
             Step::Reduce { leaf, body } => {
                 let couple = self.configuration.reduce(&self.model, leaf, body)?;
@@ -24,7 +24,14 @@ impl Actor {
                 let couple = self.configuration.replace(&self.model, couple, body)?;
                 abandoned.into_iter().for_each(|abandoned| self.describe_replacement(abandoned, couple));
             }
-            Step::Act { .. } => self.act(world, sink)?,
+            Step::Act { .. } => {
+                if !self.act(world, sink)? {
+                    return Ok(());
+                }
+            }
+        }
+        if let Some(record) = record {
+            self.record(|_| *record);
         }
         Ok(())
     }
@@ -42,26 +49,29 @@ impl Actor {
         self.configuration.action().operator.map(|operator| self.model.operators[operator].task)
     }
 
+    /// False if the action was sent to the world, and so has records of its own.
     #[inline]
-    fn act(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<()> {
+    fn act(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<bool> {
         let task = self.action_task();
         let is_sent =
             world.performs() && task.is_some_and(|task| self.model.tasks[task].kind == TaskKind::Action);
         if self.detail == Detail::Outcome && !is_sent && !task.is_some_and(|task| self.script.watches(task)) {
             self.cost += self.configuration.action().cost;
-            return Ok(self.configuration.complete(&self.model, &[])?);
+            self.configuration.complete(&self.model, &[])?;
+            return Ok(true);
         }
         let begun = self.describe_begun();
         let reply = match &begun.action {
             Some(action) if self.script.catches(action) => Reply::failed("a `fail` command caught it"),
             Some(action) if is_sent => {
-                self.deliver(sink)?;
-                sink.flush()?;
-                world.perform(begun.id, action).inspect_err(|_| self.configuration.abandon())?
+                let action = action.clone();
+                self.perform((begun, action), world, sink).inspect_err(|_| self.configuration.abandon())?;
+                return Ok(false);
             }
             _ => Reply::default(),
         };
-        Ok(self.conclude(begun, reply)?)
+        self.conclude(begun, reply)?;
+        Ok(true)
     }
 
     /// Ends the begun action as the world says that it ended.

@@ -143,7 +143,7 @@ impl<F: FnMut(&Action) -> Result<(), String>> World for Performer<F> {
         true
     }
 
-    fn perform(&mut self, _id: u64, action: &Form) -> Worldly<Reply> {
-        Ok(self.0(&Action(action.clone())).map_or_else(Reply::failed, |()| Reply::default()))
+    fn perform(&mut self, _id: u64, action: &Form) -> Worldly<Option<Reply>> {
+        Ok(Some(self.0(&Action(action.clone())).map_or_else(Reply::failed, |()| Reply::default())))
     }
 }

@@ -6,6 +6,7 @@ use crate::acting::Stop;
 use crate::logic::Fault;
 use crate::source::{Diagnostic, Sources};
 use crate::trace::Outcome;
+use crate::world::journal::Blame;
 
 /// The exit statuses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,10 +41,10 @@ impl From<Outcome> for Exit {
 
 impl From<&Stop> for Exit {
     fn from(stop: &Stop) -> Self {
-        match stop {
-            Stop::Fault(fault) if fault.is_limit() => Self::Limit,
-            Stop::Fault(_) => Self::BadInput,
-            Stop::World(_) | Stop::Output(_) => Self::World,
+        match stop.blame() {
+            Blame::Input => Self::BadInput,
+            Blame::Limit => Self::Limit,
+            Blame::World => Self::World,
         }
     }
 }

@@ -9,10 +9,13 @@ mod inputs;
 mod output;
 mod plan;
 mod policy;
+mod replay;
 mod report;
+mod resume;
 mod run;
 mod terminal;
 mod test;
+mod world;
 
 use std::process::ExitCode;
 
@@ -27,6 +30,8 @@ enum Command {
     Test(test::Test),
     Plan(plan::Plan),
     Explore(explore::Explore),
+    Resume(resume::Resume),
+    Replay(replay::Replay),
     Completions(completions::Completions),
     Report(report::Report),
     Graph(graph::Graph),
@@ -39,6 +44,8 @@ pub(crate) fn main() -> ExitCode {
         Command::Explore(explore) => explore.run().unwrap_or_else(|exit| exit).into(),
         Command::Check(check) => check.run().into(),
         Command::Run(run) => run.run().unwrap_or_else(|exit| exit).into(),
+        Command::Resume(resume) => resume.run().unwrap_or_else(|exit| exit).into(),
+        Command::Replay(replay) => replay.run().unwrap_or_else(|exit| exit).into(),
         Command::Report(report) => report.run().into(),
         Command::Graph(graph) => graph.run().into(),
         Command::Plan(plan) => plan.run().unwrap_or_else(|exit| exit).into(),

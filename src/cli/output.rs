@@ -46,6 +46,11 @@ impl OutputFlags {
         self.format == Format::Ipc && !self.quiet
     }
 
+    /// Whether the format makes sense only for a run from its start.
+    pub fn is_document(&self) -> bool {
+        matches!(self.format, Format::Json | Format::Ipc) && !self.quiet
+    }
+
     /// The sink for an actor that has done nothing yet, with the header written.
     pub fn open(&self, actor: &Actor) -> io::Result<Box<dyn Sink>> {
         let colour = terminal::wants_colour(&io::stdout());

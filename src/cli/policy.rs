@@ -51,6 +51,10 @@ pub(super) struct LimitFlags {
 }
 
 impl LimitFlags {
+    pub fn has_max_steps(&self) -> bool {
+        self.max_steps.is_some()
+    }
+
     pub fn max_steps(&self, simulating: bool) -> Option<u64> {
         self.max_steps.or(Options::default().max_steps.filter(|_| simulating)).filter(|&most| most > 0)
     }

@@ -1,19 +1,22 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::exit::Exit;
 use super::inputs::{Inputs, Loaded};
 use super::output::OutputFlags;
 use super::policy::{LimitFlags, PolicyFlags};
-use crate::acting::{Actor, Options, Setup};
+use super::world::{Files, WorldFlags, standard_input};
+use crate::acting::{Acting, Actor, Options, Setup};
 use crate::halt::Halt;
-use crate::world::Simulation;
+use crate::trace::{Outcome, Sink};
+use crate::world::{Live, Stream};
 
 /// Act on a problem, and show each step
 #[derive(clap::Args)]
 pub(super) struct Run {
     #[command(flatten)]
     inputs: Inputs,
-    /// Events that disturb the run: a file of (TRIGGER COMMAND ...)
+    /// Events that disturb the run: a file of (TRIGGER COMMAND ...), or - for commands as they come
+    /// on standard input
     #[arg(long, value_name = "FILE")]
     events: Option<PathBuf>,
     #[command(flatten)]
@@ -22,23 +25,47 @@ pub(super) struct Run {
     policy: PolicyFlags,
     #[command(flatten)]
     limits: LimitFlags,
+    #[command(flatten)]
+    world: WorldFlags,
 }
 
 impl Run {
     pub fn run(self) -> Result<Exit, Exit> {
         let halt = Halt::default();
         self.limits.timeout.into_iter().for_each(|timeout| halt.after(timeout));
-        let Loaded { sources, program, rules, .. } = self.inputs.load_problem(self.events.as_deref())?;
+        let streams = self.events.as_deref() == Some(Path::new("-"));
+        let Loaded { sources, program, rules, domain, problem, events } =
+            self.inputs.load_problem(self.events.as_deref().filter(|_| !streams))?;
         halt.on_signals();
-        let options = Options { max_steps: self.limits.max_steps(true), ..self.policy.options() };
+        let max_steps = self.limits.max_steps(!streams && !self.world.executor.is_given());
+        let options = Options { max_steps, ..self.policy.options() };
         let setup =
             Setup { rules, options, detail: self.output.detail(), keep_past: self.output.needs_past(), halt };
         let mut actor = Actor::new(sources, program.model, program.terms, setup);
+        let mut world = self.world.open(&mut actor, Files { domain, problem, events })?;
+        world.stream = streams.then(standard_input).transpose()?;
         let mut sink = self.output.open(&actor).map_err(|error| Exit::output_error(&error))?;
-        let result = actor.run(&mut Simulation, &mut *sink);
-        let exit = self.output.close(&mut actor, &mut *sink, result);
-        // The process is about to end, and freeing a large model piece by piece takes time.
-        std::mem::forget(actor);
-        Ok(exit)
+        let result = actor.run(&mut world, &mut *sink);
+        Ok(finish(actor, world, &self.output, &mut *sink, result))
+    }
+}
+
+/// Closes the journal, reports the end of the run, and stops the executor.
+pub(super) fn finish(
+    mut actor: Actor,
+    mut world: Live,
+    output: &OutputFlags,
+    sink: &mut dyn Sink,
+    result: Acting<Outcome>,
+) -> Exit {
+    let result = actor.record_end(result, &mut world);
+    let exit = output.close(&mut actor, sink, result);
+    // The process is about to end, and freeing a large model piece by piece takes time.
+    std::mem::forget(actor);
+    match exit {
+        Exit::Success | Exit::Failure if world.stream.as_ref().is_some_and(Stream::has_errors) => {
+            Exit::BadInput
+        }
+        exit => exit,
     }
 }

@@ -1,18 +1,20 @@
 //! Freeing the variables, terms and atoms that nothing refers to any more.
 
+use rustc_hash::FxHashSet;
+
 use super::Configuration;
-use crate::logic::{Fallible, Key, Reachable};
-use crate::model::Model;
+use crate::logic::{Fallible, Frame, Key, Reachable};
+use crate::model::{Model, Slot};
 
 /// Below this, a collection would free too little to be worth its walk.
 const LEAST_GARBAGE: usize = 1 << 14;
 
 impl Configuration {
-    /// Lets go of what only the last step needed. Call it between steps, when no term, cell or
-    /// fact id is held outside the configuration.
+    /// Lets go of what only the last step or news needed. Call it when no term, cell or fact id is
+    /// held outside the configuration. An action may be begun.
     #[inline]
     pub fn tidy(&mut self, model: &Model) -> Fallible<()> {
-        if self.has_checkpoints() || self.action.begun {
+        if self.has_checkpoints() {
             return Ok(());
         }
         self.store.bindings.forget();
@@ -45,11 +47,24 @@ impl Configuration {
                 &store.terms,
             );
         }
-        store.facts.sweep(&store.terms, &mut reachable.terms);
+        let mut action = self.action.begun.then_some(&mut self.action);
+        let mut kept = FxHashSet::default();
+        if let Some(action) = &action {
+            action
+                .bound
+                .iter()
+                .for_each(|&(cell, _)| reachable.add_cell(cell, &store.bindings, &store.terms));
+            action.args.iter().for_each(|&arg| store.terms.mark(arg, &mut reachable.terms));
+            kept.extend(action.effects.iter().map(|&(_, fact)| fact));
+        }
+        store.facts.sweep(&kept, &store.terms, &mut reachable.terms);
         store.terms.sweep(&reachable.terms);
         if !reachable.has_every_cell() {
             let moved = store.bindings.compact(&reachable);
             self.tree.live_couples_mut().for_each(|couple| couple.frame = moved(couple.frame));
+            for (cell, _) in action.iter_mut().flat_map(|action| &mut action.bound) {
+                *cell = moved(Frame::starting_at(*cell)).cell(Slot(0));
+            }
         }
         self.toggles.clear();
         self.schedule_collection();

@@ -75,11 +75,21 @@ impl Configuration {
         })
     }
 
+    fn find_node(&mut self, model: &Model, serial: u64) -> Option<NodeId> {
+        let couple = self.tree.couple_at_or_before(serial)?;
+        let position = u32::try_from(serial - self.tree[couple].serial).ok()?;
+        let couple = &self.tree[couple];
+        (position < model.bodies[couple.body].network.numbered()).then(|| couple.node(position))
+    }
+
     /// The open leaf with this serial number.
     pub fn find_leaf(&mut self, model: &Model, serial: u64) -> Option<NodeId> {
-        let couple = self.tree.couple_at_or_before(serial)?;
-        let node = self.nodes(model, couple).nth(usize::try_from(serial - self.tree[couple].serial).ok()?)?;
-        (self.tree[node].state == NodeState::Open).then_some(node)
+        self.find_node(model, serial).filter(|&node| self.tree[node].state == NodeState::Open)
+    }
+
+    /// The top-level task with this serial number, unless it has been dropped.
+    pub fn find_top_level(&mut self, model: &Model, serial: u64) -> Option<NodeId> {
+        self.find_node(model, serial).filter(|&node| self.top(node) == node && !self.tree[node].dropped)
     }
 
     /// The current body whose first node has this serial number.

@@ -196,6 +196,10 @@ impl Tree {
         self.roots.values().copied()
     }
 
+    pub fn root_count(&self) -> usize {
+        self.roots.len()
+    }
+
     /// The bodies under which an action has run. Only where finished bodies are kept is that all of them.
     pub fn started_bodies(&self) -> impl Iterator<Item = BodyId> {
         self.couples.iter().filter(|couple| couple.started).map(|couple| couple.body)

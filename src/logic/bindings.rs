@@ -5,6 +5,10 @@ use crate::model::{Cell, Id, Marks, Scope, Slot, Term, Terms, View};
 pub(crate) struct Frame(u32);
 
 impl Frame {
+    pub fn starting_at(cell: Cell) -> Self {
+        Self(cell.0)
+    }
+
     #[inline]
     pub fn cell(self, slot: Slot) -> Cell {
         Cell(self.0 + slot.0)
@@ -160,6 +164,15 @@ impl Reachable {
 
     pub fn add_frame(&mut self, frame: Frame, scope: &Scope, bindings: &Bindings, terms: &Terms) {
         self.pending.extend(frame.0..frame.0 + scope.cells.len() as u32);
+        self.follow(bindings, terms);
+    }
+
+    pub fn add_cell(&mut self, cell: Cell, bindings: &Bindings, terms: &Terms) {
+        self.pending.push(cell.0);
+        self.follow(bindings, terms);
+    }
+
+    fn follow(&mut self, bindings: &Bindings, terms: &Terms) {
         while let Some(cell) = self.pending.pop() {
             if std::mem::replace(&mut self.cells[cell as usize], true) {
                 continue;

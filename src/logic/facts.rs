@@ -1,5 +1,5 @@
 use hashbrown::HashTable;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Key;
 use crate::model::{Id, Marks, Predicate, Symbol, Table, Term, Terms, id, mix};
@@ -365,11 +365,14 @@ impl Facts {
         self.log = None;
     }
 
-    /// Frees the atoms that neither hold nor are protected, and marks the terms of the rest.
-    pub fn sweep(&mut self, terms: &Terms, marks: &mut Marks) {
+    /// Frees the atoms that do not hold and are neither protected nor `kept`, and marks the terms of the rest.
+    pub fn sweep(&mut self, kept: &FxHashSet<FactId>, terms: &Terms, marks: &mut Marks) {
         let (entries, protections) = (&self.entries, &self.protections);
-        let idle =
-            |fact: &mut FactId| entries[fact.index()].previous == ABSENT && !protections.contains_key(fact);
+        let idle = |fact: &mut FactId| {
+            entries[fact.index()].previous == ABSENT
+                && !protections.contains_key(fact)
+                && !kept.contains(fact)
+        };
         for fact in self.atoms.extract_if(idle) {
             let arity = entries[fact.index()].arity;
             entries[fact.index()..][..linked(arity) as usize]

@@ -20,6 +20,7 @@ pub(super) struct Excerpt {
 struct Row {
     name: String,
     line: usize,
+    lines_before: usize,
     /// The part of the source that is shown, and the number of characters on the line before it.
     shown: Span,
     skipped: usize,
@@ -86,7 +87,17 @@ impl Excerpt {
         self.text.push_str(if shown.end < whole.end { "…\n" } else { "\n" });
         let skipped = sources.snippet(Span { end: shown.start, ..whole }).chars().count();
         let name = super::render::printable(sources.name(focus.file));
-        self.rows.push(Row { name, line, shown, skipped, start, source_start, end: self.text.len() });
+        let lines_before = sources.lines_before(focus.file);
+        self.rows.push(Row {
+            name,
+            line,
+            lines_before,
+            shown,
+            skipped,
+            start,
+            source_start,
+            end: self.text.len(),
+        });
     }
 }
 
@@ -111,7 +122,7 @@ impl SourceCode for Excerpt {
             first.name.clone(),
             &self.text.as_bytes()[first.start..end],
             (first.start..end).into(),
-            first.line - 1,
+            first.lines_before + first.line - 1,
             first.skipped + before.chars().count(),
             rows.len() + NEAR,
         )))

@@ -12,12 +12,23 @@ pub(crate) struct Sources {
 struct File {
     name: String,
     text: String,
+    lines_before: usize,
     line_starts: OnceLock<Vec<u32>>,
 }
 
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
-        let file = File { name: name.into(), text: text.into(), line_starts: OnceLock::new() };
+        self.add_part(name, text, 0)
+    }
+
+    /// Adds a part of a stream, whose lines are shown with the numbers that they have in the whole.
+    pub fn add_part(
+        &mut self,
+        name: impl Into<String>,
+        text: impl Into<String>,
+        lines_before: usize,
+    ) -> FileId {
+        let file = File { name: name.into(), text: text.into(), lines_before, line_starts: OnceLock::new() };
         self.files.push(Arc::new(file));
         FileId(self.files.len() as u32 - 1)
     }
@@ -48,7 +59,11 @@ impl Sources {
         let line = self.line(span);
         let start = self.line_starts(span.file)[line - 1];
         let column = self.snippet(Span { start, end: span.start, ..span }).chars().count() + 1;
-        format!("{}:{line}:{column}", self.name(span.file))
+        format!("{}:{}:{column}", self.name(span.file), self.lines_before(span.file) + line)
+    }
+
+    pub(super) fn lines_before(&self, file: FileId) -> usize {
+        self.files[file.0 as usize].lines_before
     }
 
     /// A line, counted from one, without its line break.

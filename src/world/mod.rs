@@ -1,11 +1,26 @@
-//! What an agent acts in: scripted events, and whatever carries its actions out.
+//! What an agent acts in: scripted and streamed events, whatever carries its actions out, and the
+//! journal that it keeps.
 
+mod data;
+mod executor;
+pub(crate) mod journal;
+pub(crate) mod limits;
+mod live;
+mod pieces;
+mod ready;
 mod script;
+mod stream;
 
+pub(crate) use executor::{Executor, Greeting, Patience};
+pub(crate) use live::Live;
 pub(crate) use script::{Firing, Script, ScriptMark};
+pub(crate) use stream::Stream;
+
+use journal::Record;
 
 use crate::model::{Change, Command, Form, Model};
 use crate::source::Diagnostic;
+use crate::trace::Outcome;
 
 /// The world failed, and the run cannot go on.
 pub(crate) type Worldly<T> = Result<T, Box<Diagnostic>>;
@@ -13,12 +28,13 @@ pub(crate) type Worldly<T> = Result<T, Box<Diagnostic>>;
 /// The defaults are the simulation: no news, and every action has just its modelled effects.
 pub(crate) trait World {
     /// A command that has arrived, without waiting for one.
-    fn arrival(&mut self, _model: &Model) -> Worldly<Option<Command>> {
+    fn arrival(&mut self, _model: &Model, _room: Room) -> Worldly<Option<Command>> {
         Ok(None)
     }
 
-    /// Waits for a command. `None` once no more can come, or if the run is halted meanwhile.
-    fn wait(&mut self, _model: &Model) -> Worldly<Option<Command>> {
+    /// Waits for a command, with nothing to do and `outcome` if the run ended now. `None` once no
+    /// more can come, or if the run is halted meanwhile.
+    fn wait(&mut self, _model: &Model, _outcome: Outcome) -> Worldly<Option<Command>> {
         Ok(None)
     }
 
@@ -27,15 +43,64 @@ pub(crate) trait World {
         false
     }
 
-    /// Carries out a ground action, whose `id` no other action of the run has.
-    fn perform(&mut self, _id: u64, _action: &Form) -> Worldly<Reply> {
-        Ok(Reply::default())
+    /// Carries out a ground action, whose `id` no other request of the run has. `None` if it is
+    /// under way, and then it has to be [followed](Self::follow) to its end.
+    fn perform(&mut self, _id: u64, _action: &Form) -> Worldly<Option<Reply>> {
+        Ok(Some(Reply::default()))
+    }
+
+    /// Asks what became of an action that an earlier process sent. It is then under way.
+    fn inquire(&mut self, _id: u64, _action: &Form) {}
+
+    /// Waits for news, or for the end of the action that is under way.
+    fn follow(&mut self, _model: &Model, _room: Room) -> Worldly<Heard> {
+        Ok(Heard::End(Ending::Concluded(Reply::default())))
+    }
+
+    /// Asks for the action that is under way to be stopped. It may still end in any way.
+    fn cancel(&mut self, _reason: &str) {}
+
+    /// Adds to the journal, if there is one. An intent is on the disk when this returns.
+    fn record(&mut self, _record: &Record) -> Worldly<()> {
+        Ok(())
     }
 }
 
 pub(crate) struct Simulation;
 
 impl World for Simulation {}
+
+/// Whether the agent will take another task now. If not, an `inject` waits, and all behind it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Room {
+    ForTasks,
+    Full,
+}
+
+impl Room {
+    fn admits(self, command: &Command) -> bool {
+        self == Self::ForTasks || !matches!(command, Command::Inject { .. })
+    }
+}
+
+/// What comes while an action is under way.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Heard {
+    News(Command),
+    End(Ending),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Ending {
+    /// It is done, or it failed.
+    Concluded(Reply),
+    /// It was cancelled or never started. That is no step, and the action may be chosen again.
+    Withdrawn { reason: String, observed: Vec<(Change, Form)> },
+}
+
+impl Ending {
+    pub const NOT_STARTED: &str = "it never started";
+}
 
 /// How an action ended. The default is as modelled.
 #[derive(Clone, Debug, Default, PartialEq)]

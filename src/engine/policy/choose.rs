@@ -205,6 +205,13 @@ impl Policy {
         bodies.get(index as usize).copied()
     }
 
+    /// A step that the policy did not choose is about to be taken, and uses up its task's turn.
+    pub fn note_turn(&mut self, configuration: &Configuration, step: Step) {
+        if self.schedule != Schedule::Ordered {
+            self.pass_turn(configuration, step);
+        }
+    }
+
     fn pass_turn(&mut self, configuration: &Configuration, step: Step) {
         let (node, ends_turn) = match step {
             Step::Act { leaf, .. } => (Some(leaf), configuration.action().operator.is_some()),

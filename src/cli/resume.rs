@@ -1,0 +1,153 @@
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::exit::Exit;
+use super::output::OutputFlags;
+use super::policy::LimitFlags;
+use super::world::{ExecutorFlags, shown, standard_input};
+use super::{run, terminal};
+use crate::acting::{Acting, Actor, Replay, Stop};
+use crate::halt::Halt;
+use crate::source::Diagnostic;
+use crate::trace::{Detail, Event, Outcome, Sink};
+use crate::world::journal::{Locked, Record, Writer};
+use crate::world::{Ending, Live, Reply, World};
+
+/// Carry on with a recorded run, after a crash or an interruption
+#[derive(clap::Args)]
+pub(super) struct Resume {
+    /// The file that `--journal` wrote; the run is added to it
+    journal: PathBuf,
+    /// Take commands as they come on standard input; an events file is in the journal already
+    #[arg(long, value_name = "-", value_parser = ["-"], hide_possible_values = true)]
+    events: Option<String>,
+    /// Say what became of the action in doubt, instead of asking the executor
+    #[arg(long, value_enum, value_name = "ANSWER")]
+    settle: Option<Verdict>,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
+    #[command(flatten)]
+    executor: ExecutorFlags,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug)]
+enum Verdict {
+    /// It took place, with its modelled effects
+    Done,
+    /// It failed, and the agent is to recover
+    Failed,
+    /// It did not take place, and may be sent again
+    NotStarted,
+}
+
+impl From<Verdict> for Ending {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Done => Self::Concluded(Reply::default()),
+            Verdict::Failed => Self::Concluded(Reply::failed("it was settled as failed")),
+            Verdict::NotStarted => Self::Withdrawn { reason: Self::NOT_STARTED.into(), observed: Vec::new() },
+        }
+    }
+}
+
+impl Resume {
+    /// Nothing is written or started until the whole journal has been read and found good.
+    pub fn run(mut self) -> Result<Exit, Exit> {
+        let halt = Halt::default();
+        self.limits.timeout.into_iter().for_each(|timeout| halt.after(timeout));
+        let locked = Locked::open(&self.journal).map_err(shown(Exit::BadInput))?;
+        let (mut replay, mut actor) =
+            Replay::open(&self.journal, self.output.detail(), self.output.needs_past(), halt)
+                .map_err(shown(Exit::BadInput))?;
+        let mut sink = self.output.open(&actor).map_err(|error| Exit::output_error(&error))?;
+        self.catch_up(&mut replay, &mut actor, &mut *sink).map_err(|stop| match stop {
+            Stop::Output(error) => Exit::output_error(&error),
+            _ => {
+                terminal::report(&[stop.diagnostic()], &actor.sources);
+                Exit::from(&stop)
+            }
+        })?;
+        if let Some(outcome @ (Outcome::Success | Outcome::Failed | Outcome::GoalUnmet)) = replay.outcome()
+            && self.events.is_none()
+        {
+            terminal::remark("the run had finished, so there is nothing to resume\n");
+            return Ok(self.output.close(&mut actor, &mut *sink, Ok(outcome)));
+        }
+        self.check(&replay).map_err(shown(Exit::BadInput))?;
+        self.inherit(&replay, &mut actor);
+
+        actor.halt.on_signals();
+        let mut world = self.executor.connect(&actor, &replay.run, true)?;
+        world.stream = self.events.is_some().then(standard_input).transpose()?;
+        world.journal = Some(Writer::carry_on(locked, replay.reader.position()).map_err(shown(Exit::World))?);
+        if replay.reader.is_torn() {
+            let warning = Diagnostic::warning("the journal's last record was torn, and has been cut off");
+            terminal::report(&[warning], &actor.sources);
+        }
+        actor.start_recording();
+        let result = self.carry_on(replay, &mut actor, &mut world, &mut *sink);
+        Ok(run::finish(actor, world, &self.output, &mut *sink, result))
+    }
+
+    /// A format that makes a whole document gets the past too.
+    fn catch_up(&self, replay: &mut Replay, actor: &mut Actor, sink: &mut dyn Sink) -> Acting<()> {
+        if self.output.is_document() {
+            while replay.advance(actor, sink)? {}
+        } else {
+            actor.set_detail(Detail::Outcome);
+            while replay.advance(actor, &mut |_: &Event| {})? {}
+            actor.set_detail(self.output.detail());
+            replay.sent.iter_mut().for_each(|sent| sent.describe_again(actor));
+        }
+        Ok(())
+    }
+
+    fn check(&self, replay: &Replay) -> Result<(), Box<Diagnostic>> {
+        let recorded = replay.surroundings.executor.as_deref();
+        if !self.executor.is_given() && (recorded.is_some() || replay.sent.is_some()) {
+            let error = Diagnostic::error("this run had an executor, and none is given");
+            let command =
+                recorded.and_then(|command| shlex::try_quote(command).ok()).unwrap_or("COMMAND".into());
+            return Err(error
+                .help(format!("name one; the journal says that it was --executor {command}"))
+                .into());
+        }
+        if self.settle.is_some() && replay.sent.is_none() {
+            let error = Diagnostic::error("no action is in doubt, so there is nothing to settle");
+            return Err(error.help("resume without --settle").into());
+        }
+        Ok(())
+    }
+
+    /// Limits that are not given again stay as they were, but for one on steps that has been reached.
+    fn inherit(&mut self, replay: &Replay, actor: &mut Actor) {
+        let recorded =
+            replay.surroundings.action_timeout.and_then(|time| Duration::try_from_secs_f64(time).ok());
+        self.executor.action_timeout = self.executor.action_timeout.or(recorded);
+        let steps = actor.configuration.counts.steps;
+        if self.limits.has_max_steps() || actor.options.max_steps.is_some_and(|most| most <= steps) {
+            let more = self.limits.max_steps(self.events.is_none() && !self.executor.is_given());
+            actor.options.max_steps = more.map(|more| steps.saturating_add(more));
+        }
+    }
+
+    fn carry_on(
+        &self,
+        replay: Replay,
+        actor: &mut Actor,
+        world: &mut Live,
+        sink: &mut dyn Sink,
+    ) -> Acting<Outcome> {
+        let (surroundings, max_steps) = (self.executor.surroundings(), actor.options.max_steps);
+        world.record(&Record::Resume { surroundings, max_steps })?;
+        match (replay.sent, self.settle) {
+            (Some(sent), Some(verdict)) => actor.settle(sent, verdict.into(), world)?,
+            (Some(_), None) if actor.halt.reason().is_some() => actor.configuration.abandon(),
+            (Some(sent), None) => actor.inquire(sent, world, sink)?,
+            (None, _) => {}
+        }
+        actor.run(world, sink)
+    }
+}

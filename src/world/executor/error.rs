@@ -1,0 +1,74 @@
+//! The ways in which an executor can fail, each shown with what it sent.
+
+use std::process::ExitStatus;
+use std::time::Duration;
+
+use super::protocol::VERSION;
+use crate::source::Diagnostic;
+use crate::world::limits;
+
+/// How many bytes of a line are shown.
+const SHOWN: usize = 400;
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Error {
+    #[error("the executor sent a bad message: {}", .0.message)]
+    Bad(Diagnostic),
+    #[error("the executor sent a line longer than the limit of {} MiB", limits::MESSAGE_SIZE >> 20)]
+    TooLong,
+    #[error("the executor's first message is not `hello`")]
+    Rude,
+    #[error("the executor speaks version {0} of the protocol, and this release speaks version {VERSION}")]
+    Version(u64),
+    #[error("the executor sent a message out of turn: {0}")]
+    OutOfTurn(String),
+    #[error("the executor did not answer {request} within {} s", .grace.as_secs_f64())]
+    Deaf { request: String, grace: Duration },
+    #[error("the executor {} {when}", how(.status))]
+    Gone { status: Option<ExitStatus>, when: String },
+    #[error("the executor cannot tell what became of {0}")]
+    InDoubt(String),
+}
+
+fn how(status: &Option<ExitStatus>) -> String {
+    match status.map(|status| (status.code(), status)) {
+        Some((Some(code), _)) => format!("exited with status {code}"),
+        Some((None, status)) => format!("was killed ({status})"),
+        None => "closed its standard input or output".into(),
+    }
+}
+
+impl Error {
+    /// `sent` is the last that the executor wrote.
+    pub fn diagnostic(self, sent: &[u8]) -> Box<Diagnostic> {
+        let text = String::from_utf8_lossy(&sent[..sent.len().min(SHOWN)]);
+        let cut = if sent.len() > SHOWN { "…" } else { "" };
+        let evidence = match self {
+            _ if sent.is_empty() => "it has sent nothing".into(),
+            Self::Deaf { .. } | Self::Gone { .. } => format!("it last sent: {text}{cut}"),
+            _ => format!("it sent: {text}{cut}"),
+        };
+        Box::new(Diagnostic { help: self.help(), ..Diagnostic::error(format!("{self}\n{evidence}")) })
+    }
+
+    fn help(&self) -> Option<String> {
+        Some(match self {
+            Self::Bad(cause) => cause.help.clone()?,
+            Self::Rude => format!(r#"it must start with {{"type": "hello", "protocol": {VERSION}}}"#),
+            Self::Deaf { .. } => {
+                "it must end each message with a line break and flush it; --executor-grace gives it longer"
+                    .into()
+            }
+            Self::InDoubt(_) => "find out whether the action took place, and then resume with \
+                `--settle done`, `--settle failed` or `--settle not-started`"
+                .into(),
+            Self::TooLong | Self::Version(_) | Self::OutOfTurn(_) | Self::Gone { .. } => return None,
+        })
+    }
+}
+
+/// As much of a line as is needed to show it later.
+pub(super) fn keep(line: &[u8], kept: &mut Vec<u8>) {
+    kept.clear();
+    kept.extend_from_slice(&line[..line.len().min(SHOWN + 1)]);
+}

@@ -1,0 +1,73 @@
+//! Holding what an executor sends to the rules for what a file may say.
+
+use crate::lower;
+use crate::model::{Command, Form, Model, Value};
+use crate::source::{Diagnostic, Sources, decode};
+
+/// The words that are not plain names wherever they stand.
+const RESERVED: [&str; 10] =
+    ["and", "or", "not", "imply", "forall", "exists", "assign", "call", "eval", "nil"];
+
+/// The command with its names spelt as they would be if read from a file.
+pub(super) fn checked(mut command: Command, model: &Model) -> Result<Command, Diagnostic> {
+    match &mut command {
+        Command::Inject { task, .. } | Command::Fail(task) | Command::Drop(task) => {
+            task.name = composed(&task.name);
+            task.args.iter_mut().try_for_each(term)?;
+        }
+        Command::Assert(atoms) | Command::Retract(atoms) => {
+            for atom in atoms {
+                predicate(&mut atom.name, model)?;
+                atom.args.iter_mut().try_for_each(term)?;
+            }
+        }
+    }
+    lower::check_command(&command, model)?;
+    Ok(command)
+}
+
+fn predicate(name: &mut String, model: &Model) -> Result<(), Diagnostic> {
+    if is_plain(name) {
+        return Ok(());
+    }
+    *name = composed(name);
+    let mut sources = Sources::default();
+    let file = sources.add("", format!("(retract ({name}))"));
+    let expected = [Command::Retract(vec![Form { name: name.clone(), args: Vec::new() }])];
+    match lower::commands(&sources, sources.whole(file), model) {
+        Ok(read) if read == expected => Ok(()),
+        _ => Err(Diagnostic::error(format!("{name:?} cannot be the name of a fact"))),
+    }
+}
+
+/// `serde_json` bounds the nesting.
+fn term(value: &mut Value) -> Result<(), Diagnostic> {
+    match value {
+        Value::Name(name) if is_plain(name) => Ok(()),
+        Value::Name(word) | Value::Variable(word) => {
+            *word = composed(word);
+            let mut sources = Sources::default();
+            let (file, word) = (sources.add("", format!("(x {word})")), word.clone());
+            match lower::form(&sources, sources.whole(file)) {
+                Ok(read) if read.args == std::slice::from_ref(value) => Ok(()),
+                _ => Err(Diagnostic::error(format!("{word:?} is not a name")).help(
+                    r#"send text as {"string": "..."}, a variable as {"variable": "?x"}, and a number without quotes"#,
+                )),
+            }
+        }
+        Value::List(items) => items.iter_mut().try_for_each(term),
+        Value::Dotted(items, tail) => items.iter_mut().chain([&mut **tail]).try_for_each(term),
+        Value::String(_) | Value::Number(_) => Ok(()),
+    }
+}
+
+/// Whether a word is so ordinary that the parser need not be asked.
+fn is_plain(word: &str) -> bool {
+    word.starts_with(|first: char| first.is_ascii_alphabetic())
+        && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_'))
+        && !RESERVED.iter().any(|reserved| reserved.eq_ignore_ascii_case(word))
+}
+
+fn composed(word: &str) -> String {
+    if word.is_ascii() { word.into() } else { decode(word.as_bytes()).unwrap_or_else(|_| word.into()) }
+}

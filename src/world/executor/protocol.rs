@@ -1,0 +1,138 @@
+//! The messages of the protocol, as `docs/executor.md` specifies them.
+
+use serde::{Deserialize, Serialize};
+
+use super::names;
+use crate::model::{Change, Command, Form, Model};
+use crate::source::Diagnostic;
+use crate::trace::Call;
+use crate::world::data::{self, CommandData, FormData};
+
+/// What the engine sends may gain types and fields within a version. What it accepts is fixed.
+pub(super) const VERSION: u64 = 1;
+
+#[derive(Serialize)]
+#[serde(tag = "type", rename_all = "kebab-case")]
+pub(super) enum Request<'a> {
+    Hello {
+        protocol: u64,
+        #[serde(flatten)]
+        greeting: &'a Greeting<'a>,
+    },
+    Perform {
+        id: u64,
+        #[serde(flatten)]
+        call: Call,
+    },
+    Query {
+        id: u64,
+        #[serde(flatten)]
+        call: Call,
+    },
+    Cancel {
+        id: u64,
+        reason: &'a str,
+    },
+    Idle {
+        outcome: &'a str,
+    },
+}
+
+/// What an executor is told of the run.
+#[derive(Serialize)]
+pub(crate) struct Greeting<'a> {
+    /// With an id, it names an action among those of all runs.
+    pub run: &'a str,
+    pub domain: &'a str,
+    pub problem: &'a str,
+    pub resumed: bool,
+}
+
+/// A line from an executor, checked against the model.
+#[derive(Debug, PartialEq)]
+pub(super) enum Message {
+    Hello { protocol: u64 },
+    News(Command),
+    Answer(Answer),
+    Stop { now: bool },
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Answer {
+    pub id: u64,
+    pub status: Status,
+    pub reason: Option<String>,
+    pub observed: Vec<(Change, Form)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Status {
+    Done,
+    Failed,
+    Cancelled,
+    NotStarted,
+    Running,
+    Unknown,
+}
+
+const ANSWERS: [&str; 6] = ["done", "failed", "cancelled", "not-started", "running", "unknown"];
+
+/// Unknown fields are refused, since a misspelt `retract` would lose facts without a word.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct AnswerData {
+    #[serde(rename = "type")]
+    status: Status,
+    id: u64,
+    reason: Option<String>,
+    #[serde(default)]
+    retract: Vec<FormData>,
+    #[serde(default)]
+    assert: Vec<FormData>,
+}
+
+/// Other fields are let by, so that a later version's `hello` still says which version it is.
+#[derive(Deserialize)]
+struct HelloData {
+    protocol: u64,
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "type", rename_all = "kebab-case", deny_unknown_fields)]
+enum StopData {
+    Stop {
+        #[serde(default)]
+        now: bool,
+    },
+}
+
+/// The error says what is wrong with the line, without quoting it.
+pub(super) fn message(line: &[u8], model: &Model) -> Result<Message, Diagnostic> {
+    let json: serde_json::Value = serde_json::from_slice(line).map_err(|error| {
+        Diagnostic::error(format!("it is not JSON ({error})"))
+            .help("standard output is for messages alone; write anything else to standard error")
+    })?;
+    let check = |command| names::checked(command, model);
+    match json.get("type").and_then(|kind| kind.as_str()) {
+        Some("hello") => read(json).map(|HelloData { protocol }| Message::Hello { protocol }),
+        Some("stop") => read(json).map(|StopData::Stop { now }| Message::Stop { now }),
+        Some(kind) if CommandData::TYPES.contains(&kind) => {
+            check(read::<CommandData>(json)?.into()).map(Message::News)
+        }
+        Some(kind) if ANSWERS.contains(&kind) => {
+            let AnswerData { status, id, reason, retract, assert } = read(json)?;
+            let observed = data::observed(retract, assert, check)?;
+            Ok(Message::Answer(Answer { id, status, reason, observed }))
+        }
+        _ => {
+            let types = [&["hello"][..], &ANSWERS, &CommandData::TYPES, &["stop"]].concat().join(", ");
+            Err(Diagnostic::error("it is not an object with a known \"type\"")
+                .help(format!("the types are {types}")))
+        }
+    }
+}
+
+fn read<T: serde::de::DeserializeOwned>(json: serde_json::Value) -> Result<T, Diagnostic> {
+    serde_json::from_value(json).map_err(Diagnostic::error)
+}

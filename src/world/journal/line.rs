@@ -1,0 +1,89 @@
+//! One line of a journal: a JSON object whose last member is its checksum.
+//!
+//! Each checksum goes on from the one before, so a line that is lost, repeated or moved shows too.
+
+use std::io::{self, Write};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::world::limits;
+
+const BEFORE: &[u8] = br#","crc":""#;
+const DIGITS: usize = 8;
+const AFTER: &[u8] = br#""}"#;
+
+/// Adds a line to `buffer`, and gives its checksum.
+pub(super) fn write(buffer: &mut Vec<u8>, object: &impl Serialize, previous: u32) -> io::Result<u32> {
+    let start = buffer.len();
+    serde_json::to_writer(&mut *buffer, object)?;
+    buffer.pop();
+    let checksum = checksum(previous, &buffer[start..]);
+    buffer.extend_from_slice(BEFORE);
+    write!(buffer, "{checksum:08x}")?;
+    buffer.extend_from_slice(AFTER);
+    buffer.push(b'\n');
+    if buffer.len() - start > limits::RECORD_SIZE {
+        buffer.truncate(start);
+        return Err(io::Error::other(too_long()));
+    }
+    Ok(checksum)
+}
+
+pub(super) fn too_long() -> String {
+    format!("a record is longer than the limit of {} MiB", limits::RECORD_SIZE >> 20)
+}
+
+fn checksum(previous: u32, bytes: &[u8]) -> u32 {
+    let mut hasher = crc32fast::Hasher::new_with_initial(previous);
+    hasher.update(bytes);
+    hasher.finalize()
+}
+
+pub(super) enum Seal {
+    Intact(u32),
+    /// As a write that a crash cut short leaves it: without its checksum, or with blocks of zeros.
+    Torn,
+    Broken,
+}
+
+pub(super) fn seal(line: &[u8], previous: u32) -> Seal {
+    let parts = line.strip_suffix(AFTER).and_then(|rest| {
+        let (rest, digits) = rest.split_last_chunk::<DIGITS>()?;
+        Some((rest.strip_suffix(BEFORE)?, u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()))
+    });
+    match parts {
+        Some((body, Some(written))) if written == checksum(previous, body) => Seal::Intact(written),
+        Some(_) if !line.contains(&0) => Seal::Broken,
+        _ => Seal::Torn,
+    }
+}
+
+/// Terms may nest deeper than `serde_json` allows by default, so the limit is kept here.
+pub(super) fn parse<T: DeserializeOwned>(line: &[u8]) -> Result<T, String> {
+    if line.len() > limits::RECORD_NESTING && nesting(line) > limits::RECORD_NESTING {
+        return Err(format!("a record is nested more than {} deep", limits::RECORD_NESTING));
+    }
+    let mut deserializer = serde_json::Deserializer::from_slice(line);
+    deserializer.disable_recursion_limit();
+    let parsed = Deserialize::deserialize(&mut deserializer);
+    parsed.and_then(|parsed| deserializer.end().map(|()| parsed)).map_err(|error| {
+        // The line is always the first, to `serde_json`.
+        error.to_string().replace(" at line 1 column ", " at column ")
+    })
+}
+
+fn nesting(json: &[u8]) -> usize {
+    let (mut depth, mut deepest, mut in_string, mut bytes) = (0_usize, 0, false, json.iter());
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'"' => in_string = !in_string,
+            b'\\' => _ = bytes.next(),
+            b'[' | b'{' if !in_string => depth += 1,
+            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        deepest = deepest.max(depth);
+    }
+    deepest
+}

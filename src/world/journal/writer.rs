@@ -1,0 +1,134 @@
+//! Adding to a journal, and deciding when it must reach the disk.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+
+use super::error::Error;
+use super::record::{Header, Record, VERSION};
+use super::{Locked, Position, line};
+use crate::world::Worldly;
+
+/// Records that no action rests on are written once there are so many bytes of them, and are
+/// synced no more often than this.
+const BATCH: usize = 1 << 16;
+const SYNC_INTERVAL: Duration = Duration::from_secs(1);
+
+pub(crate) struct Writer {
+    locked: Locked,
+    unwritten: Vec<u8>,
+    checksum: u32,
+    synced: Instant,
+    is_unsynced: bool,
+    has_unsynced_result: bool,
+    /// After a failure the file may end in half a record, so nothing may follow.
+    is_broken: bool,
+}
+
+/// Its first fields make the mark by which a reader knows a journal.
+#[derive(Serialize)]
+struct FirstLine<'a> {
+    journal: &'a str,
+    version: u64,
+    #[serde(flatten)]
+    header: &'a Header,
+}
+
+impl Writer {
+    pub fn begin(locked: Locked, header: &Header) -> Worldly<Self> {
+        let mut writer = Self::new(locked, 0);
+        writer.attempt(|writer| {
+            let first = FirstLine { journal: "htn-act", version: VERSION, header };
+            writer.checksum = line::write(&mut writer.unwritten, &first, 0)?;
+            // Half a first line is of no use, and would stand in the way of the next run.
+            writer.write_and_sync().inspect_err(|_| _ = writer.locked.file.set_len(0))
+        })?;
+        // The file's name has to survive too. Some file systems cannot sync a directory, and need not.
+        let folder = writer.locked.path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let _ = File::open(folder.unwrap_or(Path::new("."))).and_then(|folder| folder.sync_all());
+        Ok(writer)
+    }
+
+    /// Goes on from the last good record, and cuts off a torn one after it.
+    pub fn carry_on(locked: Locked, position: Position) -> Worldly<Self> {
+        let mut writer = Self::new(locked, position.checksum);
+        writer.attempt(|writer| writer.locked.file.set_len(position.offset))?;
+        writer.unwritten.extend(position.lacks_line_end.then_some(b'\n'));
+        Ok(writer)
+    }
+
+    fn new(locked: Locked, checksum: u32) -> Self {
+        // With a handler, a limit on the size of files fails a write instead of ending the process.
+        let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+        Self {
+            locked,
+            unwritten: Vec::new(),
+            checksum,
+            synced: Instant::now(),
+            is_unsynced: false,
+            has_unsynced_result: false,
+            is_broken: false,
+        }
+    }
+
+    pub fn append(&mut self, record: &Record) -> Worldly<()> {
+        self.attempt(|writer| {
+            writer.checksum = line::write(&mut writer.unwritten, record, writer.checksum)?;
+            match record {
+                Record::Intent { .. } | Record::Resume { .. } | Record::End(_) => writer.write_and_sync(),
+                // It shares its sync with the next intent.
+                Record::Result(_) => {
+                    writer.has_unsynced_result = true;
+                    writer.write()
+                }
+                _ if writer.unwritten.len() >= BATCH => writer.write_and_sync_if_due(),
+                _ => Ok(()),
+            }
+        })
+    }
+
+    /// From here on, what has been appended survives the process.
+    pub fn flush(&mut self) -> Worldly<()> {
+        self.attempt(Self::write_and_sync_if_due)
+    }
+
+    /// There may be no next intent for a long time.
+    pub fn rest(&mut self) -> Worldly<()> {
+        self.attempt(if self.has_unsynced_result {
+            Self::write_and_sync
+        } else {
+            Self::write_and_sync_if_due
+        })
+    }
+
+    fn write(&mut self) -> io::Result<()> {
+        self.is_unsynced |= !self.unwritten.is_empty();
+        self.locked.file.write_all(&self.unwritten)?;
+        self.unwritten.clear();
+        Ok(())
+    }
+
+    fn write_and_sync(&mut self) -> io::Result<()> {
+        self.write()?;
+        if self.is_unsynced {
+            self.locked.file.sync_data()?;
+            (self.synced, self.is_unsynced, self.has_unsynced_result) = (Instant::now(), false, false);
+        }
+        Ok(())
+    }
+
+    fn write_and_sync_if_due(&mut self) -> io::Result<()> {
+        if self.synced.elapsed() >= SYNC_INTERVAL { self.write_and_sync() } else { self.write() }
+    }
+
+    fn attempt(&mut self, work: impl FnOnce(&mut Self) -> io::Result<()>) -> Worldly<()> {
+        let result =
+            if self.is_broken { Err(io::Error::other("an earlier write failed")) } else { work(self) };
+        self.is_broken = result.is_err();
+        Ok(result.map_err(|error| Error::Write(&self.locked.name, error))?)
+    }
+}

@@ -2,6 +2,7 @@ use std::io::{Read, Write};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
@@ -51,24 +52,45 @@ impl Halt {
 
     /// From now on, SIGINT and SIGTERM ask to stop instead of ending the process.
     pub fn on_signals(&self) {
-        for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
-            // If the handler cannot be set, the signal still ends the process.
-            let _ = signal_hook::flag::register_usize(
-                signal,
-                Arc::clone(&self.reason),
-                HaltReason::Interrupted as usize,
-            );
-            let _ = self.rope().map(|rope| signal_hook::low_level::pipe::register(signal, rope));
-        }
+        self.on_signal(signal_hook::consts::SIGINT);
+        self.on_signal(signal_hook::consts::SIGTERM);
+    }
+
+    pub fn on_signal(&self, signal: std::ffi::c_int) {
+        // If the handler cannot be set, the signal still ends the process.
+        let _ = signal_hook::flag::register_usize(
+            signal,
+            Arc::clone(&self.reason),
+            HaltReason::Interrupted as usize,
+        );
+        let _ = self.rope().map(|rope| signal_hook::low_level::pipe::register(signal, rope));
     }
 
     pub fn after(&self, timeout: Duration) {
-        let (halt, rope) = (self.clone(), self.rope());
+        let alarm = self.alarm();
         std::thread::spawn(move || {
             std::thread::sleep(timeout);
+            alarm();
+        });
+    }
+
+    /// Does some work with a clock running, which stops when the work does.
+    pub fn within<T>(&self, timeout: Option<Duration>, work: impl FnOnce() -> T) -> T {
+        let Some(timeout) = timeout else { return work() };
+        std::thread::scope(|scope| {
+            let (alarm, (_working, done)) = (self.alarm(), mpsc::channel::<()>());
+            scope.spawn(move || (done.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout)).then(alarm));
+            work()
+        })
+    }
+
+    /// What a clock does when the time is up.
+    fn alarm(&self) -> impl FnOnce() + use<> {
+        let (halt, rope) = (self.clone(), self.rope());
+        move || {
             halt.request(HaltReason::Timeout);
             let _ = rope.map(|mut rope| rope.write(&[0]));
-        });
+        }
     }
 
     fn rope(&self) -> Option<UnixStream> {

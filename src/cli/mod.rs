@@ -9,6 +9,7 @@ mod inputs;
 mod output;
 mod plan;
 mod policy;
+mod repl;
 mod replay;
 mod report;
 mod resume;
@@ -26,6 +27,7 @@ use clap::Parser;
 #[command(name = "htn-act", version)]
 enum Command {
     Run(run::Run),
+    Repl(repl::Repl),
     Check(check::Check),
     Test(test::Test),
     Plan(plan::Plan),
@@ -42,6 +44,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Test(test) => test.run().into(),
         Command::Completions(completions) => completions.run().into(),
         Command::Explore(explore) => explore.run().unwrap_or_else(|exit| exit).into(),
+        Command::Repl(repl) => repl.run().into(),
         Command::Check(check) => check.run().into(),
         Command::Run(run) => run.run().unwrap_or_else(|exit| exit).into(),
         Command::Resume(resume) => resume.run().unwrap_or_else(|exit| exit).into(),

@@ -5,7 +5,6 @@ use std::io::{self, BufWriter, Write};
 use super::exit::Exit;
 use super::terminal;
 use crate::acting::{Acting, Actor, Stop};
-use crate::source::Diagnostic;
 use crate::trace::ipc::IpcPlan;
 use crate::trace::{ActionList, Detail, Event, JsonLines, Outcome, Sink, Summary, Text, Verdict};
 
@@ -98,9 +97,6 @@ impl OutputFlags {
             let colour = terminal::wants_colour(&io::stderr());
             let _ = writeln!(io::stderr(), "{}", Verdict { summary, colour });
         }
-        let unfired = actor.script.unfired().map(|rule| {
-            Diagnostic::warning("this trigger never fired").at(rule.span, "its commands were not carried out")
-        });
-        terminal::report(&unfired.collect::<Vec<_>>(), &actor.sources);
+        terminal::report(&actor.script.warnings(), &actor.sources);
     }
 }

@@ -140,6 +140,11 @@ impl Model {
         if self.axioms.is_empty() { &[] } else { self.axioms.get(&predicate).map_or(&[], Vec::as_slice) }
     }
 
+    /// The predicates that axioms define, in no particular order.
+    pub fn axiom_predicates(&self) -> impl Iterator<Item = Predicate> {
+        self.axioms.keys().copied()
+    }
+
     pub fn add_condition(&mut self, condition: Condition, span: Span) -> ConditionId {
         self.spans.push(span);
         self.conditions.push(condition)

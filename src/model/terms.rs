@@ -108,6 +108,11 @@ impl Terms {
         &self.names[symbol].spelling
     }
 
+    /// The spelling of every name, without the strings.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.by_name.iter().filter(|&&symbol| !self.is_string(symbol)).map(|&symbol| self.spelling(symbol))
+    }
+
     pub fn is_string(&self, symbol: Symbol) -> bool {
         self.names[symbol].is_string
     }

@@ -3,10 +3,10 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::Forced;
-use crate::acting::{Acting, Actor, Choice, Stop, Turn};
+use crate::acting::{Acting, Actor, Stop, Turn};
 use crate::model::Command;
 use crate::source::{Diagnostic, Span};
-use crate::trace::{Event, Outcome, Sink};
+use crate::trace::{Outcome, Sink};
 use crate::world::{Simulation, World};
 
 /// How many legal steps are named when a forced one is not among them.
@@ -98,49 +98,6 @@ impl Playing<'_> {
 /// Whether a run was stopped from outside, with steps still to take.
 pub(crate) fn is_cut_short(outcome: Outcome) -> bool {
     matches!(outcome, Outcome::StepLimit | Outcome::Timeout | Outcome::Interrupted)
-}
-
-/// What a program did to a run.
-#[derive(Clone, Debug)]
-pub(crate) enum Deed {
-    Move(Move),
-    Choice(Choice),
-}
-
-/// The cues for some deeds, each given with the number of steps before it. A choice is put into
-/// words by doing the deeds again with `actor`, which must have done nothing yet.
-pub(crate) fn transcribe(actor: &mut Actor, deeds: &[(u64, Deed)]) -> Acting<Vec<Cue>> {
-    let (mut cues, sink) = (Vec::new(), &mut |_: &Event| {});
-    let astray = |after| Box::new(Diagnostic::error(format!("the run cannot be repeated past step {after}")));
-    for &(after, ref deed) in deeds {
-        while actor.configuration.counts.steps < after {
-            if actor.step(&mut Simulation, sink)?.is_some() {
-                return Err(astray(actor.configuration.counts.steps).into());
-            }
-        }
-        actor.fire_due()?;
-        let what = match deed {
-            Deed::Move(what) => what.clone(),
-            Deed::Choice(choice) => Move::Force(words(actor, choice)?.ok_or_else(|| astray(after))?),
-        };
-        what.make(actor, &mut Simulation, sink)?;
-        cues.push(Cue { after, what, span: None });
-    }
-    Ok(cues)
-}
-
-fn words(actor: &mut Actor, choice: &Choice) -> Acting<Option<Forced>> {
-    for legal in Forced::legal(actor)? {
-        let found =
-            actor.configuration.admit(&actor.model, legal.step)? && actor.choice(legal.step) == *choice;
-        if actor.configuration.begun().is_some() {
-            actor.configuration.abandon();
-        }
-        if found {
-            return Ok(Some(legal.words));
-        }
-    }
-    Ok(None)
 }
 
 /// As a scenario's script has it.

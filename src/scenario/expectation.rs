@@ -14,7 +14,7 @@ pub(super) struct Expectation {
     pub span: Span,
 }
 
-/// Actions are patterns. A condition comes with its source.
+/// Actions are patterns.
 #[derive(Clone, Debug)]
 pub(super) enum Kind {
     Outcome(Outcome),
@@ -23,8 +23,8 @@ pub(super) enum Kind {
     InOrder(Vec<Form>),
     Never(Vec<Form>),
     Facts(Vec<Form>),
-    Finally(Query, Span),
-    Always(Query, Span),
+    Finally(Query),
+    Always(Query),
     Sometime(Query, Span),
 }
 
@@ -89,8 +89,8 @@ impl Expectation {
                 let text = clause.rest("a condition")?;
                 let query = lower::query(sources, text, model, &mut configuration.store.terms)?;
                 match keyword {
-                    Keyword::Finally => Kind::Finally(query, text),
-                    Keyword::Always => Kind::Always(query, text),
+                    Keyword::Finally => Kind::Finally(query),
+                    Keyword::Always => Kind::Always(query),
                     _ => Kind::Sometime(query, text),
                 }
             }

@@ -82,10 +82,10 @@ impl<'a> Judge<'a> {
     pub fn see_state(&mut self, actor: &mut Actor) -> Fallible<()> {
         for check in self.checks.iter_mut().filter(|check| check.miss.is_none() && check.met == 0) {
             match &check.expectation.kind {
-                Kind::Always(query, text) => {
-                    if let Some(message) = falsity(actor, query, *text)? {
+                Kind::Always(query) => {
+                    if let Some(message) = falsity(actor, query)? {
                         let (message, step) =
-                            (format!("{message} at one point"), actor.configuration.counts.steps);
+                            (format!("{message}, and should always hold"), actor.configuration.counts.steps);
                         check.miss = Some(Miss::new(message, check.expectation.span, step, &self.recent));
                     }
                 }
@@ -174,8 +174,8 @@ impl Check<'_> {
                 let lines = diff::facts(expected, &state);
                 (!lines.is_empty()).then(|| ("the final facts differ".to_owned(), lines))
             }
-            Kind::Finally(query, text) => {
-                falsity(actor, query, *text)?.map(|message| plain(format!("{message} at the end")))
+            Kind::Finally(query) => {
+                falsity(actor, query)?.map(|message| plain(format!("{message} at the end")))
             }
             Kind::Sometime(_, text) => {
                 (self.met == 0).then(|| plain(format!("{} never holds", actor.narrator().quote(*text))))
@@ -186,7 +186,7 @@ impl Check<'_> {
 }
 
 /// If a condition is false, says which part of it is.
-fn falsity(actor: &mut Actor, query: &Query, text: Span) -> Fallible<Option<String>> {
+pub(crate) fn falsity(actor: &mut Actor, query: &Query) -> Fallible<Option<String>> {
     let Actor { configuration, model, .. } = actor;
     if configuration.store.satisfies(model, query)? {
         return Ok(None);
@@ -195,7 +195,7 @@ fn falsity(actor: &mut Actor, query: &Query, text: Span) -> Fallible<Option<Stri
     let frame = configuration.store.bindings.frame(&query.scope, &[]);
     let part = configuration.first_false_conjunct(model, Goal { condition: query.condition, frame });
     configuration.store.bindings.undo(mark);
-    let part = part?.map_or_else(|| actor.narrator().quote(text), |(literal, _)| literal.to_string());
+    let part = part?.map_or_else(|| "the condition".into(), |(literal, _)| literal.to_string());
     Ok(Some(format!("{part} is false")))
 }
 

@@ -1,6 +1,6 @@
 //! Scenarios: a run that is written down with what is expected of it, as `docs/scenarios.md` specifies.
 //!
-//! [`read`] gives the [`Scenario`]s in a file, and [`Scenario::prepare`] makes one a [`Trial`] to run.
+//! [`read`] gives the [`Scenario`]s in a file, and [`Scenario::prepare`] makes one a [`Trial`](trial::Trial) to run.
 //! A [`Draft`] goes the other way, from a run to a file.
 
 mod cue;
@@ -9,19 +9,20 @@ mod draft;
 mod expectation;
 mod forced;
 mod judge;
+mod predicates;
 mod read;
 mod script;
 mod setting;
 mod trial;
 mod words;
 
-pub(crate) use cue::{Cue, Deed, Move, Playing, is_cut_short, transcribe};
+pub(crate) use cue::{Cue, Move, Playing, is_cut_short};
 pub(crate) use draft::{Draft, Expected};
 pub(crate) use forced::Forced;
-pub(crate) use judge::Miss;
+pub(crate) use judge::{Miss, falsity};
+pub(crate) use predicates::Predicates;
 pub(crate) use read::{Scenario, read};
 pub(crate) use setting::{Part, Setting};
-pub(crate) use trial::Trial;
 pub(crate) use words::{Errors, choose};
 
 /// The extension by which `htn-act test` knows scenario files in a folder.

@@ -157,6 +157,11 @@ fn file_or_form(clause: &mut Clause, folder: &Path) -> Result<Part, Diagnostic> 
 }
 
 impl Scenario {
+    /// Whether its name contains this text, in any case.
+    pub fn is_called(&self, text: &str) -> bool {
+        fold(&self.name).contains(&*fold(text))
+    }
+
     /// Its options with whichever policies it leaves open made random; `None` if no seed would matter.
     pub fn randomised(&self, seed: u64) -> Option<Options> {
         let mut options = Options { seed, ..self.setting.options };

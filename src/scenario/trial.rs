@@ -2,7 +2,7 @@
 
 use super::expectation::{Expectation, Kind};
 use super::judge::Judge;
-use super::{Cue, Errors, Miss, Playing, Scenario, script};
+use super::{Cue, Errors, Miss, Move, Playing, Predicates, Scenario, script};
 use crate::acting::{Acting, Actor, Options, Stop, Turn};
 use crate::halt::Halt;
 use crate::source::{Diagnostic, Sources, Span};
@@ -26,13 +26,21 @@ impl Scenario {
         options: Options,
         halt: &Halt,
     ) -> Result<Trial, Vec<Diagnostic>> {
-        let (mut actor, warnings) = super::Setting { options, ..self.setting.clone() }.load(sources, halt)?;
+        let (mut actor, mut warnings) =
+            super::Setting { options, ..self.setting.clone() }.load(sources, halt)?;
         let mut errors = Vec::new();
         let cues = script::cues(sources, &self.script, &actor.model);
         let cues = cues.map_err(|Errors(more)| errors.extend(more)).unwrap_or_default();
+        let (mut predicates, conditions) = (Predicates::of(&actor), actor.model.conditions.len());
+        for cue in &cues {
+            if let Move::Command(command) = &cue.what {
+                predicates.add_asserted(command);
+            }
+        }
         let expectations = self.expectations.iter().map(|&span| Expectation::read(&mut actor, span));
         let expectations =
             expectations.filter_map(|each| each.map_err(|Errors(more)| errors.extend(more)).ok()).collect();
+        warnings.extend(predicates.warnings_from(conditions, &actor));
         if actor.model.problem.root.is_none() && self.script.is_empty() && self.setting.events.is_empty() {
             let error = Diagnostic::error("the scenario has no problem, and nothing gives the agent a task");
             errors.push(error.at(self.span, "this one").help("add (:problem \"FILE\")"));

@@ -1,5 +1,6 @@
 //! What the readers of scenarios and of REPL commands share.
 
+use crate::logic::Fault;
 use crate::lower::suggest;
 use crate::model::Named;
 use crate::source::{Diagnostic, Sources, Span};
@@ -17,6 +18,12 @@ impl From<Diagnostic> for Errors {
 impl From<Vec<Diagnostic>> for Errors {
     fn from(errors: Vec<Diagnostic>) -> Self {
         Self(errors)
+    }
+}
+
+impl From<Box<Fault>> for Errors {
+    fn from(fault: Box<Fault>) -> Self {
+        fault.diagnostic().into()
     }
 }
 

@@ -59,6 +59,23 @@ pub(crate) fn check_balance(sources: &Sources, text: Span) -> Result<(), Diagnos
     }
 }
 
+/// Whether more text could close what is open, so that a reader of lines should go on.
+pub(crate) fn is_unfinished(text: &str) -> bool {
+    let mut sources = Sources::default();
+    let file = sources.add("", text);
+    let mut depth = 0;
+    for (token, _) in Tokens::new(&sources, sources.whole(file)) {
+        match token {
+            Token::Open => depth += 1,
+            Token::Close if depth == 0 => return false,
+            Token::Close => depth -= 1,
+            Token::UnclosedString | Token::UnclosedComment => return true,
+            Token::Word | Token::String | Token::BlockComment(_) => {}
+        }
+    }
+    depth > 0
+}
+
 fn unclosed(sources: &Sources, text: Span) -> Diagnostic {
     let (opener, witness) = left_open(sources, text);
     let error = Diagnostic::error(Error::Unclosed).at(opener, "this is probably missing its `)`");

@@ -10,7 +10,7 @@ pub(crate) mod limits;
 mod scan;
 mod unexpected;
 
-pub(crate) use balance::check_balance;
+pub(crate) use balance::{check_balance, is_unfinished};
 pub(crate) use clause::Clause;
 pub(crate) use scan::{Forms, one_line, top_keywords};
 pub(crate) use unexpected::{expected_at, unexpected};

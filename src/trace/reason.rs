@@ -41,15 +41,22 @@ pub(crate) struct Stuck {
     pub reasons: Vec<Reason>,
 }
 
-impl Display for Reason {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+impl Reason {
+    /// Where the way starts, the methods on it, and where it ends.
+    pub fn way(&self) -> Option<String> {
         let via = (!self.via.is_empty()).then(|| self.via.join(", "));
         match (&self.from, via, &self.task) {
-            (Some(from), Some(via), Some(task)) => write!(f, "{from} by {via}, at {task}: ")?,
-            (Some(task), Some(via), None) | (None, Some(via), Some(task)) => write!(f, "{task} by {via}: ")?,
-            (_, _, Some(task)) | (Some(task), _, None) => write!(f, "{task}: ")?,
-            (None, _, None) => {}
+            (Some(from), Some(via), Some(task)) => Some(format!("{from} by {via}, at {task}")),
+            (Some(task), Some(via), None) | (None, Some(via), Some(task)) => Some(format!("{task} by {via}")),
+            (_, _, Some(task)) | (Some(task), _, None) => Some(task.clone()),
+            (None, _, None) => None,
         }
+    }
+}
+
+impl Display for Reason {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.way().iter().try_for_each(|way| write!(f, "{way}: "))?;
         write!(f, "{} ({})", self.message, self.place)?;
         self.since.iter().try_for_each(|since| write!(f, ", since {since}"))
     }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::engine::{Configuration, Counts};
 use crate::logic::Fallible;
 use crate::model::{Command, EventRule, Form, Matches, Model, TaskId, Trigger, mix};
+use crate::source::Diagnostic;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Script {
@@ -85,6 +86,14 @@ impl Script {
 
     pub fn unfired(&self) -> impl Iterator<Item = &EventRule> {
         self.rules.all.iter().zip(&self.fired).filter(|(_, fired)| !**fired).map(|(rule, _)| rule)
+    }
+
+    /// One for each rule that has not fired, to be shown when the run has ended.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        let warning = Diagnostic::warning("this trigger never fired");
+        self.unfired()
+            .map(|rule| warning.clone().at(rule.span, "its commands were not carried out"))
+            .collect()
     }
 
     #[inline]

@@ -108,14 +108,10 @@ impl Runner {
             }
             Err(errors) => return case.broken(&errors, &sources),
         };
-        self.timeout.into_iter().for_each(|timeout| halt.after(timeout));
-        let result = trial.run();
+        let result = halt.within(self.timeout, || trial.run());
         if other.is_none() {
             self.coverage.add(&scenario.setting.domain, &trial.actor);
-            trial.warnings.extend(trial.actor.script.unfired().map(|rule| {
-                Diagnostic::warning("this trigger never fired")
-                    .at(rule.span, "its commands were not carried out")
-            }));
+            trial.warnings.extend(trial.actor.script.warnings());
             case.diagnostics = for_terminal(&trial.warnings, &sources);
         }
         match result {

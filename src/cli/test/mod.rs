@@ -14,8 +14,7 @@ use anstyle::AnsiColor;
 use super::exit::Exit;
 use super::policy::seconds;
 use super::terminal;
-use crate::model::fold;
-use crate::scenario::{self, EXTENSION};
+use crate::scenario::{self, EXTENSION, Scenario};
 use crate::source::{Diagnostic, Sources, printable};
 use case::{Case, Runner, Status};
 
@@ -80,10 +79,10 @@ impl Test {
     fn run_file(&self, path: &Path, runner: &mut Runner, done: &mut dyn FnMut(Case)) {
         let mut sources = Sources::default();
         let file = sources.read(path).map_err(|error| vec![error]);
-        let is_wanted = |name: &str| self.filter.iter().all(|text| fold(name).contains(&*fold(text)));
+        let is_wanted = |scenario: &&Scenario| self.filter.iter().all(|text| scenario.is_called(text));
         match file.and_then(|file| scenario::read(&sources, file, path.parent().unwrap_or(path))) {
             Ok(scenarios) => {
-                for scenario in scenarios.iter().filter(|scenario| is_wanted(&scenario.name)) {
+                for scenario in scenarios.iter().filter(is_wanted) {
                     done(runner.run(path, scenario));
                 }
             }

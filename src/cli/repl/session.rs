@@ -1,0 +1,265 @@
+//! Carrying out commands, wherever they come from.
+
+use std::io;
+use std::time::Duration;
+
+use super::breakpoints::Breakpoints;
+use super::complete::Vocabulary;
+use super::console::Console;
+use super::files::Run;
+use super::log::Audience;
+use super::origin::Origin;
+use super::request::{self, Reader, Request};
+use super::timeline::{Order, Pause, STEPS_AT_ONCE};
+use super::verb::Verb;
+use super::why::Why;
+use super::{look, tree};
+use crate::acting::Stop;
+use crate::cli::exit::Exit;
+use crate::halt::{Halt, HaltReason};
+use crate::logic::Fault;
+use crate::lower;
+use crate::scenario::{Errors, Forced, Move};
+use crate::source::{Diagnostic, Sources, Span};
+use crate::trace::{Event, Outcome, Sink, Summary, Verdict};
+
+pub(super) struct Session {
+    pub run: Run,
+    pub console: Console,
+    pub halt: Halt,
+    /// For each command that moves.
+    timeout: Option<Duration>,
+    breakpoints: Breakpoints,
+    /// That of the first command that was in error.
+    pub status: Exit,
+}
+
+/// What keeps a command from being carried out.
+pub(super) enum Trouble {
+    /// The session goes on.
+    Error(Vec<Diagnostic>, Exit),
+    Output(io::Error),
+}
+
+pub(super) type Handled<T = ()> = Result<T, Trouble>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Flow {
+    Continue,
+    Quit,
+}
+
+impl Session {
+    /// Errors are shown.
+    pub fn start(origin: Origin, mut console: Console, timeout: Option<Duration>) -> Result<Self, Exit> {
+        let (halt, mut sources) = (Halt::default(), Sources::default());
+        match Run::open(origin, &mut sources, &halt, &mut console, true) {
+            Ok(run) => Ok(Self {
+                run,
+                console,
+                halt,
+                timeout,
+                breakpoints: Breakpoints::default(),
+                status: Exit::Success,
+            }),
+            Err(Trouble::Error(errors, exit)) => {
+                console.report(&errors, &sources);
+                Err(exit)
+            }
+            Err(Trouble::Output(error)) => Err(Exit::output_error(&error)),
+        }
+    }
+
+    pub fn vocabulary(&self) -> Vocabulary {
+        Vocabulary::of(&self.run.timeline.actor, &self.run.predicates)
+    }
+
+    /// Carries out the commands in a text, up to the first that is in error. Diagnostics call it `name`.
+    pub fn enter(&mut self, name: &str, text: &str) -> io::Result<Flow> {
+        let mut sources = self.run.timeline.actor.sources.clone();
+        let flow = match self.commands(&mut sources, name, text) {
+            Ok(flow) => flow,
+            Err(Trouble::Output(error)) => return Err(error),
+            Err(Trouble::Error(errors, exit)) => {
+                self.refuse(&errors, &sources, exit);
+                Flow::Continue
+            }
+        };
+        self.console.flush().map(|()| flow)
+    }
+
+    pub fn refuse(&mut self, errors: &[Diagnostic], sources: &Sources, exit: Exit) {
+        self.console.report(errors, sources);
+        if self.status == Exit::Success {
+            self.status = exit;
+        }
+    }
+
+    /// `sources` is left with the texts that any error points into.
+    fn commands(&mut self, sources: &mut Sources, name: &str, text: &str) -> Handled<Flow> {
+        let mut file = sources.accept(name, text.as_bytes())?;
+        for span in request::split(sources, file)? {
+            let (model, predicates, warnings) =
+                (&self.run.timeline.actor.model, &self.run.predicates, &mut Vec::new());
+            let request = Reader { sources, model, predicates, warnings }.request(Span { file, ..span })?;
+            self.console.report(warnings, sources);
+            let reads_files = matches!(request, Request::Reload | Request::Load(..));
+            let flow = self.halt.clone().within(self.timeout, || self.handle(request, sources));
+            if self.halt.reason() == Some(HaltReason::Timeout) {
+                self.halt.clear();
+            }
+            if flow? == Flow::Quit {
+                return Ok(Flow::Quit);
+            } else if reads_files {
+                file = sources.accept(name, text.as_bytes())?;
+            }
+        }
+        Ok(Flow::Continue)
+    }
+
+    fn handle(&mut self, request: Request, sources: &mut Sources) -> Handled<Flow> {
+        let timeline = &mut self.run.timeline;
+        let lines = match request {
+            Request::Go(until) => self.obey(Order::Go(until))?,
+            Request::Disturb(command) => {
+                self.run.predicates.add_asserted(&command);
+                self.obey(Order::Make(Move::Command(command)))?
+            }
+            Request::Choose(number) => self.choose(number)?,
+            Request::Back(steps) => timeline.back(steps).map(|()| self.position())?,
+            Request::Undo if timeline.undo() => self.position(),
+            Request::Undo => vec!["there is nothing to undo".into()],
+            Request::Reset => {
+                timeline.reset();
+                self.position()
+            }
+            Request::State(pattern) => look::state(&timeline.actor, pattern.as_ref()),
+            Request::Query(text) => self.query(sources, text)?,
+            Request::Tree { all } => timeline.look(|actor, _| tree::lines(actor, all)),
+            Request::Trace(_) if timeline.log.lines.is_empty() => vec!["nothing has happened yet".into()],
+            Request::Trace(last) => {
+                let lines = &timeline.log.lines;
+                lines[last.map_or(0, |last| lines.len().saturating_sub(last))..].to_vec()
+            }
+            Request::Why(pattern) => {
+                let lines = timeline.look(|actor, log| Why::lines(actor, pattern.as_ref(), &log.setbacks))?;
+                self.outcome_line().filter(|_| pattern.is_none()).into_iter().chain(lines).collect()
+            }
+            Request::Choices => timeline.look(|actor, _| look::choices(actor))?,
+            Request::Break(Some(breakpoint)) => {
+                let number = self.breakpoints.add(breakpoint);
+                vec![self.breakpoints.describe(number)]
+            }
+            Request::Break(None) => self.breakpoints.list(),
+            Request::Delete(number) => self.breakpoints.delete(number)?,
+            Request::Reload => self.reload(sources)?,
+            Request::Save(path) => self.save(&path)?,
+            Request::Load(path, name) => self.load(Origin::Scenario(path, name), sources)?,
+            Request::Help(verb) => vec![verb.map_or_else(Verb::overview, Verb::help)],
+            Request::Quit => return Ok(Flow::Quit),
+        };
+        lines.iter().try_for_each(|line| self.console.say(line))?;
+        Ok(Flow::Continue)
+    }
+
+    /// The steps are shown as they are taken. What is left to say is why they paused.
+    fn obey(&mut self, order: Order) -> Handled<Vec<String>> {
+        let (screen, breakpoints) = (Some(&mut self.console as &mut dyn Sink), Some(&self.breakpoints));
+        let pause = self.run.timeline.obey(order, &mut Audience { screen, breakpoints, hit: None })?;
+        let step = self.run.timeline.steps();
+        let why = match pause {
+            Pause::Done => return Ok(Vec::new()),
+            Pause::Ended(outcome) => {
+                let summary = self.summary(outcome);
+                self.console.write(&Event::Summary(summary))?;
+                let actor = &self.run.timeline.actor;
+                self.console.report(&actor.script.warnings(), &actor.sources);
+                return Ok(Vec::new());
+            }
+            Pause::Halted(Outcome::Timeout) => "the time is up".into(),
+            Pause::Halted(_) => "interrupted".into(),
+            Pause::Breakpoint(number) => self.breakpoints.describe(number),
+            Pause::ScriptStops => "the scenario stops here".into(),
+            Pause::LongRun => format!("one command takes at most {STEPS_AT_ONCE} steps"),
+        };
+        Ok(vec![format!("paused after step {step}: {why}")])
+    }
+
+    fn summary(&mut self, outcome: Outcome) -> Summary {
+        self.run.timeline.look(|actor, _| actor.summary(outcome))
+    }
+
+    /// The outcome without its reasons, if the run has ended.
+    pub fn outcome_line(&mut self) -> Option<String> {
+        let summary = Summary { stuck: Vec::new(), ..self.summary(self.run.timeline.ended()?) };
+        Some(Verdict { summary: &summary, colour: false }.to_string())
+    }
+
+    fn position(&self) -> Vec<String> {
+        let timeline = &self.run.timeline;
+        vec![match (timeline.steps(), timeline.orders().next()) {
+            (0, None) => "at the start".into(),
+            (step, _) => format!("at step {step}"),
+        }]
+    }
+
+    fn choose(&mut self, number: usize) -> Handled<Vec<String>> {
+        let legal = self.run.timeline.look(|actor, _| Forced::legal(actor))?;
+        let Some(chosen) = number.checked_sub(1).and_then(|index| legal.get(index)) else {
+            let error = Diagnostic::error(format_args!("there is no choice {number}"));
+            return Err(match legal.len() {
+                0 => error.help("the rules allow no step; `why` says why"),
+                count => error.help(format!("`choices` lists them, from 1 to {count}")),
+            }
+            .into());
+        };
+        self.obey(Order::Make(Move::Force(chosen.words.clone())))
+    }
+
+    fn query(&mut self, sources: &Sources, text: Span) -> Handled<Vec<String>> {
+        let actor = &mut self.run.timeline.actor;
+        let conditions = actor.model.conditions.len();
+        let query = lower::query(sources, text, &mut actor.model, &mut actor.configuration.store.terms)?;
+        self.console.report(&self.run.predicates.warnings_from(conditions, actor), sources);
+        Ok(self.run.timeline.look(|actor, _| look::answers(actor, &query))?)
+    }
+}
+
+impl From<Vec<Diagnostic>> for Trouble {
+    fn from(errors: Vec<Diagnostic>) -> Self {
+        Self::Error(errors, Exit::BadInput)
+    }
+}
+
+impl From<Diagnostic> for Trouble {
+    fn from(error: Diagnostic) -> Self {
+        vec![error].into()
+    }
+}
+
+impl From<Errors> for Trouble {
+    fn from(Errors(errors): Errors) -> Self {
+        errors.into()
+    }
+}
+
+impl From<Stop> for Trouble {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Output(error) => Self::Output(error),
+            stop => Self::Error(vec![stop.diagnostic()], Exit::from(&stop)),
+        }
+    }
+}
+
+impl From<Box<Fault>> for Trouble {
+    fn from(fault: Box<Fault>) -> Self {
+        Stop::from(fault).into()
+    }
+}
+
+impl From<io::Error> for Trouble {
+    fn from(error: io::Error) -> Self {
+        Self::Output(error)
+    }
+}

@@ -1,0 +1,196 @@
+//! `why`: how each task stands, what is in its way, and how it came to that.
+
+use rustc_hash::FxHashSet;
+
+use super::pattern::Pattern;
+use super::tree::{self, name};
+use crate::acting::Actor;
+use crate::engine::{CoupleId, MonitorState, NodeId, NodeState};
+use crate::logic::Fallible;
+use crate::model::BodyId;
+use crate::trace::{Event, Reason};
+
+/// How many tasks are explained, how many that one waits for are named, and how many setbacks are told.
+const TASKS: usize = 20;
+const AWAITED: usize = 8;
+const SETBACKS: usize = 3;
+
+pub(super) struct Why<'a> {
+    actor: &'a mut Actor,
+    lines: Vec<String>,
+    explained: FxHashSet<NodeId>,
+}
+
+impl<'a> Why<'a> {
+    /// For the tasks that match, or with no pattern, for the top-level tasks that are left.
+    pub fn lines(
+        actor: &'a mut Actor,
+        pattern: Option<&Pattern>,
+        setbacks: &[Event],
+    ) -> Fallible<Vec<String>> {
+        let (configuration, model) = (&actor.configuration, &actor.model);
+        let mut tasks: Vec<_> = match pattern {
+            None => configuration.top_level_tasks(model).collect(),
+            Some(pattern) => {
+                let is_match = |&node: &NodeId| {
+                    configuration.task_form(model, node).is_some_and(|task| pattern.matches(&task))
+                };
+                tree::rows(actor).into_iter().map(|(_, node)| node).filter(is_match).collect()
+            }
+        };
+        tasks.sort_by_key(|&node| match configuration.tree[node].state {
+            NodeState::Open | NodeState::Reduced(_) => 0,
+            NodeState::Waiting => 1,
+            NodeState::Finished(_) => 2,
+        });
+        let mut why = Self { actor, lines: Vec::new(), explained: FxHashSet::default() };
+        tasks.iter().take(TASKS).try_for_each(|&task| why.task(task))?;
+        match (tasks.len(), pattern) {
+            (0, None) => why.lines.push("no task is left".into()),
+            (0, Some(pattern)) => why.lines.push(format!("no task in the tree matches {pattern}")),
+            (count, _) if count > TASKS => why.lines.push(format!("and {} more", count - TASKS)),
+            _ => {}
+        }
+        let relevant = setbacks.iter().rev().filter(|event| pattern.is_none_or(|task| concerns(event, task)));
+        relevant.take(SETBACKS).collect::<Vec<_>>().into_iter().rev().for_each(|event| why.setback(event));
+        Ok(why.lines)
+    }
+
+    fn task(&mut self, node: NodeId) -> Fallible<()> {
+        if !self.explained.insert(node) {
+            return Ok(());
+        }
+        let (task, state) = (name(self.actor, node), self.actor.configuration.tree[node]);
+        match state.state {
+            _ if state.dropped => self.lines.push(format!("{task} was dropped")),
+            NodeState::Finished(_) => self.lines.push(format!("{task} is done")),
+            NodeState::Waiting => return self.waiting(node, &task),
+            NodeState::Open | NodeState::Reduced(_) => {
+                let standing = self.standing(node)?;
+                self.lines.push(format!("{task} {standing}"));
+                self.actor.reasons(node)?.iter().for_each(|reason| self.reason(reason));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether an action under an active task could run, as it is or after a replacement.
+    fn standing(&mut self, node: NodeId) -> Fallible<String> {
+        let Actor { configuration, model, .. } = &mut *self.actor;
+        let (body, is_halted) = (configuration.child(node), configuration.has_violated_monitor());
+        for leaf in body.map_or_else(|| vec![node], |body| configuration.open_leaves(model, body)) {
+            let may_try = !is_halted && !configuration.tree[leaf].failed;
+            if may_try && configuration.could_start(model, leaf, &mut Vec::new())? {
+                let with = (leaf != node).then(|| format!(" with {}", name(self.actor, leaf)));
+                return Ok(format!("can go on{}", with.unwrap_or_default()));
+            }
+        }
+        let Some((couple, untried)) = body.map(|body| self.recovery(body)).transpose()?.flatten() else {
+            return Ok("is stuck".into());
+        };
+        let Actor { configuration, model, .. } = &*self.actor;
+        let [old, new] = [configuration.tree[couple].body, untried].map(|id| &model.bodies[id].name);
+        Ok(format!("is blocked, but {new} can replace {old} of {}", self.actor.reduced_text(couple)))
+    }
+
+    /// The innermost replacement at or below a blocked body that leads on. While a monitor is
+    /// violated, that is one that ends the monitor, whether or not the new body can start.
+    fn recovery(&mut self, body: CoupleId) -> Fallible<Option<(CoupleId, BodyId)>> {
+        let Actor { configuration, model, .. } = &mut *self.actor;
+        let violated =
+            configuration.monitors().into_iter().filter(|&(_, state)| state == MonitorState::Violated);
+        let mut owners = FxHashSet::default();
+        for (monitor, _) in violated {
+            let above = std::iter::successors(Some(monitor.owner), |&couple| configuration.parent(couple));
+            above.take_while(|&couple| owners.insert(couple)).for_each(drop);
+        }
+        let couples = configuration.couples_under(model, body).into_iter().rev().chain([body]);
+        for couple in couples.filter(|couple| owners.is_empty() || owners.contains(couple)) {
+            let untried = configuration.untried(model, couple);
+            for &other in &untried {
+                if configuration.could_replace(model, couple, other)? {
+                    return Ok(Some((couple, other)));
+                }
+            }
+            if let Some(&first) = untried.first().filter(|_| !owners.is_empty()) {
+                return Ok(Some((couple, first)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Names what a task waits for, and then explains the active tasks that the waiting comes down to.
+    fn waiting(&mut self, node: NodeId, task: &str) -> Fallible<()> {
+        let actor = &*self.actor;
+        let (tree, (owner, position)) = (&actor.configuration.tree, actor.configuration.tree.locate(node));
+        let network = &actor.model.bodies[owner.body].network;
+        let mut orders_before = vec![Vec::new(); network.subtasks.len()];
+        for (index, order) in network.orders.iter().enumerate() {
+            order.then.iter().for_each(|&then| orders_before[then as usize].push(index));
+        }
+        let unfinished = |index: usize| {
+            network.orders[index].first.iter().filter(|&&at| !tree[owner.node(at)].is_finished())
+        };
+
+        let mut pending = std::mem::take(&mut orders_before[position as usize]);
+        let mut awaited = pending.iter().flat_map(|&index| unfinished(index).map(move |&at| (index, at)));
+        for (index, at) in awaited.by_ref().take(AWAITED) {
+            let place = actor.sources.place(network.orders[index].span);
+            self.lines.push(format!("{task} waits for {} to finish ({place})", name(actor, owner.node(at))));
+        }
+        self.lines.extend(awaited.next().map(|_| format!("{task} waits for {} more", awaited.count() + 1)));
+
+        let (mut causes, mut followed) = (Vec::new(), FxHashSet::default());
+        while let Some(index) = pending.pop() {
+            for &at in network.orders[index].first.iter().filter(|_| !followed.contains(&index)) {
+                pending.append(&mut orders_before[at as usize]);
+                let is_active = matches!(tree[owner.node(at)].state, NodeState::Open | NodeState::Reduced(_));
+                causes.extend(is_active.then(|| owner.node(at)));
+            }
+            followed.insert(index);
+        }
+        causes.sort_unstable();
+        causes.into_iter().take(AWAITED).try_for_each(|cause| self.task(cause))
+    }
+
+    fn reason(&mut self, reason: &Reason) {
+        let way = reason.way();
+        let indent = if way.is_some() { "    " } else { "  " };
+        self.lines.extend(way.map(|way| format!("  {way}")));
+        self.lines.push(format!("{indent}{} ({})", reason.message, reason.place));
+        self.lines.extend(reason.since.iter().map(|since| format!("{indent}since {since}")));
+    }
+
+    fn setback(&mut self, event: &Event) {
+        let (line, reasons) = match event {
+            Event::Failure(failure) => (
+                format!("at step {}, {} failed: {}", failure.step, failure.call.action, failure.reason),
+                &[][..],
+            ),
+            Event::Replace(step) => (
+                format!(
+                    "at step {}, {} replaced {} of {}",
+                    step.step, step.body.method, step.abandoned, step.task
+                ),
+                &step.reasons[..],
+            ),
+            Event::Drop(drop) => {
+                (format!("after step {}, {} was dropped", drop.step, drop.task), &drop.reasons[..])
+            }
+            _ => return,
+        };
+        self.lines.push(line);
+        reasons.iter().for_each(|reason| self.reason(reason));
+    }
+}
+
+fn concerns(event: &Event, pattern: &Pattern) -> bool {
+    let (task, reasons) = match event {
+        Event::Failure(failure) => (&failure.call.action, &[][..]),
+        Event::Replace(step) => (&step.task, &step.reasons[..]),
+        Event::Drop(dropped) => (&dropped.task, &dropped.reasons[..]),
+        _ => return false,
+    };
+    let others = reasons.iter().flat_map(|reason| reason.from.iter().chain(&reason.task));
+    std::iter::once(task).chain(others).any(|task| pattern.matches_text(task))
+}

@@ -6,6 +6,83 @@ use support::Folder;
 
 const EVERY_FORM: &str = include_str!("fixtures/check/every-form.htn");
 
+/// The value that a precondition gives `?x`, or `None` if it does not hold.
+fn solve(condition: &str) -> Option<String> {
+    let items = format!(
+        "(:operator (!show ?x) () () ()) (:method (ask) ({condition}) ((!show ?x)))
+         (:- (size ?n big) ((call > ?n 2)))
+         (:- (sign ?n ?sign) ((call < ?n 0) (= ?sign minus)) otherwise ((= ?sign plus)))"
+    );
+    let facts = "(n 2) (n 3) (n 1.0) (odd 1) (odd 3) (list (a (b) c)) (say \"Hi\\n\") (goal (odd 3))";
+    let output = Folder::with(&items, facts, "(ask)").run("run domain.htn problem.htn --format actions");
+    assert!(matches!(output.status, Some(0 | 1)), "{output}");
+    Some(output.stdout.strip_prefix("(!show ")?.strip_suffix(")\n")?.to_owned())
+}
+
+#[test]
+fn what_conditions_mean() {
+    for (condition, value) in [
+        ("(n ?x)", Some("2")),
+        ("(and (N ?X) (odd ?x))", Some("3")),
+        ("(or (missing ?x) (odd ?x))", Some("1")),
+        ("(n ?x) (not (call < ?x 3))", Some("3")),
+        ("(odd ?x) (imply (= ?x 1) (missing))", Some("3")),
+        ("(n ?x) (forall (?y) (n ?y) (call <= ?x ?y))", Some("1")),
+        ("(n ?x) (exists (?y) (n ?y) (call < ?y ?x) (not (odd ?y)))", Some("3")),
+        ("(exists (?x) (odd ?x)) (n ?x)", Some("2")),
+        ("(:first (n ?x)) (odd ?x)", None),
+        ("(:sort-by ?x (n ?x))", Some("1")),
+        ("(:sort-by ?x #'> (n ?x))", Some("3")),
+        ("(list (?head . ?x))", Some("((b) c)")),
+        ("(list (a (b) c . ?x))", Some("nil")),
+        ("(say ?x)", Some(r#""Hi\n""#)),
+        ("(goal ?x) ?x", Some("(odd 3)")),
+        ("(n ?x) (size ?x big)", Some("3")),
+        ("(sign -1 ?x) (not (= ?x minus))", None),
+        ("(sign 1 ?x)", Some("plus")),
+    ] {
+        assert_eq!(solve(condition).as_deref(), value, "{condition}");
+    }
+}
+
+#[test]
+fn what_functions_give() {
+    for (term, value) in [
+        ("(call + 1 2 3.5)", "6.5"),
+        ("(call - 4)", "-4"),
+        ("(call / (call ^ 2 3) 16)", "0.5"),
+        ("(* 2 (max 1 3))", "6"),
+        ("(eval (mod (abs -7) (floor 4.5)))", "3"),
+        ("(eval (1+ (1- (float 2))))", "2"),
+        ("(1+ 2)", "3"),
+        ("(eval (and (zerop 0) (plusp 1) (not (minusp 0))))", "1"),
+        ("(call < 1 3 2)", "nil"),
+        ("(eval (equal '(a b) '(A b)))", "1"),
+        ("(max 1 2)", "(max 1 2)"),
+    ] {
+        assert_eq!(solve(&format!("(assign ?x {term})")).as_deref(), Some(value), "{term}");
+    }
+}
+
+#[test]
+fn every_spelling_of_an_operator_has_the_same_effect() {
+    for operator in [
+        "(:operator (!move ?from) ((at ?from)) ((at ?from)) ((at there)) 2)",
+        "(:operator (!move ?from) ((at ?from)) ((at there)))",
+        "(:op (!move ?from) :add ((at there)) :delete ((at ?from)))",
+        "(:operator (!move ?from) nil ((forall (?x) ((at ?x)) ((at ?x)))) ((at there)))",
+        "(:operator (!move ?from) ((assign ?old (at ?from)) (assign ?new ((at there)))) (?old) ?new)",
+    ] {
+        Folder::with(
+            &format!("{operator} (:operator (!look ?x) ((at ?x)) () ())"),
+            "(at here)",
+            "(:task !move here) (!look ?x)",
+        )
+        .run("run domain.htn problem.htn --format actions")
+        .actions("(!move here) (!look there)");
+    }
+}
+
 #[test]
 fn every_form_loads() {
     let folder = Folder::new().file("all.htn", EVERY_FORM);
@@ -25,10 +102,10 @@ fn a_problem_file_overrides_the_problem_beside_the_domain() {
 
 #[test]
 fn jshop2_does_not_reserve_the_other_words() {
-    let items = "(:operator (!order ?x) ((eval ?x) (first ?x) (member ?x ?x) (notable) (nilly)) () ())
+    let items = "(:operator (!order ?x) ((eval ?x) (first ?x) (member ?x ?x) (notable) (nilly) (exists ?x) (setof ?x)) () ())
         (:method (first (?x.?rest)) () ((!order ?x) (eval ?x) (after)))
         (:method (eval ?x) () ()) (:method (after) () ())";
-    let facts = "(eval a) (first a) (member a a) (notable) (nilly)";
+    let facts = "(eval a) (first a) (member a a) (notable) (nilly) (exists a) (setof a)";
     Folder::with(items, facts, "(first (a))").run("check domain.htn problem.htn").status(0).stderr("");
 }
 

@@ -78,6 +78,8 @@ impl Tree {
         let mut place = self.find(id)?;
         // The action of a task that was dropped while it ran finishes nothing but itself.
         let last = self.find(outermost).unwrap_or(place);
+        // A task that has a body finishes by that body's silent action.
+        place = self.tasks[&id].1.unwrap_or(place);
         loop {
             let was_open = self.row(place).end.replace((step, End::Done)).is_none();
             match self.parents[place as usize] {
@@ -90,7 +92,8 @@ impl Tree {
 
     /// Ends a row for these reasons, which become rows under it.
     pub fn stop(&mut self, place: Place, end: End, reasons: &[Text], step: Step) {
-        self.row(place).end = Some((step, end));
+        // An action that has failed stays so, though it is stuck or dropped later.
+        self.row(place).end.get_or_insert((step, end));
         if matches!(end, End::Replaced | End::Dropped) {
             self.row(place).abandoned = Some(step);
         }

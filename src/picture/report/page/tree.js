@@ -1,6 +1,6 @@
 /** The tasks and bodies that exist at a step. */
 class TreeView {
-  /** Past this depth, the lines in view are indented from the shallowest of them. */
+  /** Past this depth, only the levels that are in view take up room. */
   static LEVELS = 14;
   static ICONS = { waiting: "○", active: "●", done: "✓", failed: "✕", dropped: "✕", stuck: "!" };
 
@@ -49,9 +49,10 @@ class TreeView {
 
   draw(indexes) {
     const depths = indexes.map((index) => run.rows[index].depth);
-    const base = Math.max(...depths) > TreeView.LEVELS ? Math.min(...depths) : 0;
+    const inView = [...new Set(depths)].sort((a, b) => a - b);
+    const levelOf = (depth) => (inView.at(-1) > TreeView.LEVELS ? inView.indexOf(depth) : depth);
     this.drawPath(indexes[0]);
-    return indexes.map((index) => this.line(index, Math.min(run.rows[index].depth - base, 2 * TreeView.LEVELS)));
+    return indexes.map((index, at) => this.line(index, levelOf(depths[at])));
   }
 
   /** The nearest of the tasks that the first line in view is under. */

@@ -54,6 +54,35 @@ fn a_page_holds_every_body_with_its_fate() {
 }
 
 #[test]
+fn a_journal_gives_the_same_page_as_its_trace_without_the_source_files() {
+    let folder =
+        Folder::with(ITEMS, "", "(job)").file("events", "(after (!on) (inject (!on)) (retract (lit)))");
+    let trace = folder
+        .run("run domain.htn problem.htn --events events --journal journal --format json")
+        .status(0)
+        .stdout;
+    report(folder.read("journal"), "").status(0).stderr("").stdout(&report(trace, "").stdout);
+}
+
+#[test]
+fn a_journal_may_be_torn_but_not_damaged() {
+    let folder = Folder::with(ITEMS, "", "(job)");
+    folder.run("run domain.htn problem.htn --journal journal").status(0);
+    let journal = folder.read("journal");
+    let torn = run_in(&report(&journal[..journal.rfind("\"replace\"").unwrap()], "").status(0).stdout);
+    assert_eq!((&torn["outcome"], &torn["steps"]), (&json!("interrupted"), &json!(2)));
+    report(without_line(&journal, 3), "--partial").status(2).stdout("").stderr_has("its checksum is wrong");
+    folder.pipe("report - -o -", journal).status(2).stderr_has("a journal cannot be read from a pipe");
+}
+
+#[test]
+fn the_deepest_term_that_a_file_can_hold_is_read() {
+    let term = format!("{}a{}", "(".repeat(250), ")".repeat(250));
+    let folder = Folder::with("(:operator (!say ?x) () () ())", "", &format!("(!say {term})"));
+    report(folder.run("run domain.htn problem.htn --format json").stdout, "").status(0).stdout_has(&term);
+}
+
+#[test]
 fn a_page_refers_to_nothing_outside_itself() {
     let page = report(trace(), "").stdout_has("default-src 'none'").stdout;
     for reference in ["://", "src=", "href=", "url(", "@import", "innerHTML"] {
@@ -94,6 +123,7 @@ fn a_bad_trace_is_refused_at_its_line() {
     for (text, message) in [
         (String::new(), ": the trace is empty"),
         ("   1 reduce  (job)\n".to_owned(), ":1: this is neither a JSON trace nor a journal"),
+        ("{\"plan\":[]}\n".to_owned(), ":1: this is neither a JSON trace nor a journal"),
         (without_line(&trace, 1), ":1: the trace does not start with a header"),
         (
             "{\"event\":\"header\",\"version\":9}".to_owned(),

@@ -6,8 +6,10 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::exit::Exit;
 use super::terminal;
+use crate::acting::{Stop, replay_journal};
 use crate::picture::report::{Recorder, TraceError, read_json};
 use crate::source::{Diagnostic, Sources};
+use crate::world::journal::is_journal;
 
 /// Draw a recorded run as one self-contained web page
 #[derive(clap::Args)]
@@ -43,7 +45,8 @@ impl Report {
             let can_draw = error.leaves_a_start() && recorder.has_started();
             let message = self.locate(&error, line);
             if !(can_draw && self.partial) {
-                let help = match error {
+                let help = match &error {
+                    TraceError::Journal(diagnostic) => diagnostic.help.as_deref(),
                     TraceError::NotATrace | TraceError::Empty => {
                         Some("write one with `run --format json` or `run --journal FILE`")
                     }
@@ -78,14 +81,30 @@ impl Report {
             false => Box::new(File::open(&self.trace).map_err(|error| (error.into(), None))?),
         };
         // PowerShell's `>` saves a program's output as UTF-16.
-        let text = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input);
-        read_json(BufReader::new(text), recorder)
+        let mut text = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input);
+        let mut start = Vec::new();
+        text.by_ref().take(64).read_to_end(&mut start).map_err(|error| (error.into(), None))?;
+        if is_journal(&start) {
+            return self.replay(recorder).map_err(|error| (error, None));
+        }
+        read_json(BufReader::new(start.as_slice().chain(text)), recorder)
+    }
+
+    fn replay(&self, recorder: &mut Recorder) -> Result<(), TraceError> {
+        if is_standard(&self.trace) || !self.trace.is_file() {
+            return Err(TraceError::PipedJournal);
+        }
+        replay_journal(&self.trace, recorder).map_err(|stop| match stop {
+            Stop::Output(error) => error.downcast().unwrap_or_else(TraceError::Io),
+            _ => TraceError::Journal(Box::new(stop.diagnostic())),
+        })
     }
 
     fn locate(&self, error: &TraceError, line: Option<usize>) -> String {
         let name = if is_standard(&self.trace) { Path::new("standard input") } else { &self.trace }.display();
         match (error, line) {
             (TraceError::Io(_), _) => format!("cannot read {name}: {error}"),
+            (TraceError::Journal(_), _) => error.to_string(),
             (_, Some(line)) => format!("{name}:{line}: {error}"),
             (_, None) => format!("{name}: {error}"),
         }

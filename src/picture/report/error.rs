@@ -1,5 +1,6 @@
 use std::io;
 
+use crate::source::Diagnostic;
 use crate::trace::VERSION;
 
 /// How many steps a page may show.
@@ -22,6 +23,11 @@ pub(crate) enum TraceError {
     Empty,
     #[error("this is neither a JSON trace nor a journal")]
     NotATrace,
+    #[error("a journal cannot be read from a pipe; name its file")]
+    PipedJournal,
+    /// The message names the journal and the line.
+    #[error("{}", .0.message)]
+    Journal(Box<Diagnostic>),
     #[error("this is not an event: {0}")]
     Malformed(String),
     #[error("the trace has version {0}, and this release reads version {VERSION}")]

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use super::error::{LINE_SIZE, LINE_VALUES};
 use super::{Recorder, TraceError};
 use crate::trace::{Event, VERSION};
+use crate::world::journal::parse_line;
 
 /// An error comes with the number of its line, unless it is about the trace as a whole.
 pub(crate) fn read_json(
@@ -43,11 +44,10 @@ fn event(line: &[u8], has_started: bool) -> Result<Event, TraceError> {
     {
         return Err(TraceError::Version(version));
     }
-    serde_json::from_slice(line.trim_ascii_end()).map_err(|error| {
-        if error.is_eof() && !line.ends_with(b"\n") {
-            return TraceError::CutLine;
-        }
-        TraceError::Malformed(error.to_string().replace(" at line 1 column ", " at column "))
+    parse_line(line.trim_ascii_end()).map_err(|message| match message {
+        _ if message.starts_with("EOF") && !line.ends_with(b"\n") => TraceError::CutLine,
+        _ if !has_started && !line.windows(7).any(|key| key == b"\"event\"") => TraceError::NotATrace,
+        _ => TraceError::Malformed(message),
     })
 }
 

@@ -1,5 +1,7 @@
 //! Folds events into a run.
 
+use std::io;
+
 use super::TraceError;
 use super::data::{End, Entry, EntryKind, Run, Step, Text};
 use super::error::{ITEMS, STEPS, TEXT_SIZE};
@@ -7,7 +9,8 @@ use super::state::{Facts, Monitors};
 use super::texts::Texts;
 use super::tree::{Place, Tree};
 use crate::trace::{
-    Binding, Event, Header, Monitor, MonitorStatus, Reason, Replacement, Settings, Summary, TaskRef, Verdict,
+    Binding, Event, Header, Monitor, MonitorStatus, Reason, Replacement, Settings, Sink, Summary, TaskRef,
+    Verdict,
 };
 
 #[derive(Default)]
@@ -25,6 +28,13 @@ pub(crate) struct Recorder {
 }
 
 type Recorded = Result<(), TraceError>;
+
+/// A [`TraceError`] is carried inside the error.
+impl Sink for Recorder {
+    fn write(&mut self, event: &Event) -> io::Result<()> {
+        self.record(event).map_err(io::Error::other)
+    }
+}
 
 impl Recorder {
     pub fn has_started(&self) -> bool {

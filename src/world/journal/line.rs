@@ -60,7 +60,7 @@ pub(super) fn seal(line: &[u8], previous: u32) -> Seal {
 }
 
 /// Terms may nest deeper than `serde_json` allows by default, so the limit is kept here.
-pub(super) fn parse<T: DeserializeOwned>(line: &[u8]) -> Result<T, String> {
+pub(crate) fn parse<T: DeserializeOwned>(line: &[u8]) -> Result<T, String> {
     if line.len() > limits::RECORD_NESTING && nesting(line) > limits::RECORD_NESTING {
         return Err(format!("a record is nested more than {} deep", limits::RECORD_NESTING));
     }

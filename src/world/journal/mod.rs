@@ -7,6 +7,7 @@ mod reader;
 mod record;
 mod writer;
 
+pub(crate) use line::parse as parse_line;
 pub(crate) use lock::Locked;
 pub(crate) use reader::{Position, Reader, is_journal};
 pub(crate) use record::{Blame, End, Header, Record, Settlement, Source, Surroundings, new_run};

@@ -48,7 +48,7 @@ impl Draft {
         let text = self.text(&name, folder).map_err(|error| cannot(&error))?;
         rehearse(&text, folder, halt).map_err(|why| {
             cannot(&format_args!("the scenario would not pass: {why}"))
-                .help("have the files changed since they were read?")
+                .help("a scenario holds neither later edits to the files nor what an executor reported")
         })?;
         write_whole(path, text.as_bytes()).map_err(|error| cannot(&error))
     }

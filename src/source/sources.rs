@@ -33,6 +33,18 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// Adds a text that stands for a part of another, under the same name and line number.
+    pub fn add_instead(&mut self, original: Span, text: String) -> Span {
+        let lines_before = self.lines_before(original.file) + self.line(original) - 1;
+        let file = self.add_part(self.name(original.file).to_owned(), text, lines_before);
+        self.whole(file)
+    }
+
+    /// In the order in which they were added.
+    pub fn files(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..self.files.len() as u32).map(FileId)
+    }
+
     pub fn name(&self, file: FileId) -> &str {
         &self.files[file.0 as usize].name
     }

@@ -18,6 +18,8 @@ pub(crate) struct Live {
     pub journal: Option<Writer>,
     /// Whether an idle agent waits for news, or only takes what has come.
     pub waits: bool,
+    /// How many actions have been sent, and commands received between actions.
+    pub dealings: u64,
     halt: Halt,
     /// All that had arrived by then has been read. Deadlines go by it, so that an answer which came
     /// in time is not lost because this process was slow.
@@ -26,7 +28,15 @@ pub(crate) struct Live {
 
 impl Live {
     pub fn new(halt: Halt) -> Self {
-        Self { executor: None, stream: None, journal: None, waits: true, halt, looked: Instant::now() }
+        Self {
+            executor: None,
+            stream: None,
+            journal: None,
+            waits: true,
+            dealings: 0,
+            halt,
+            looked: Instant::now(),
+        }
     }
 
     /// Takes on an executor that has just started, and waits for its `hello` unless the run is halted.
@@ -53,6 +63,7 @@ impl Live {
         if let Some(executor) = &mut self.executor
             && let Some(Heard::News(command)) = executor.next(model, room, self.looked)?
         {
+            self.dealings += 1;
             return Ok(Some(command));
         }
         Ok(self.stream.as_mut().and_then(|stream| stream.next(model, room)))
@@ -117,6 +128,7 @@ impl World for Live {
     }
 
     fn perform(&mut self, id: u64, action: &Form) -> Worldly<Option<Reply>> {
+        self.dealings += 1;
         self.executor.iter_mut().for_each(|executor| executor.perform(id, action));
         Ok(None)
     }

@@ -1,7 +1,7 @@
 //! `htn-act repl`.
 //!
 //! A line from the [`keyboard`] or a pipe becomes a [`request`], which a [`session`] carries out on
-//! a [`timeline`].
+//! a [`timeline`]. That moves a [`stage`] forwards and back.
 
 mod breakpoints;
 mod complete;
@@ -15,6 +15,7 @@ mod pattern;
 mod piped;
 mod request;
 mod session;
+mod stage;
 mod timeline;
 mod tree;
 mod verb;
@@ -29,6 +30,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::exit::Exit;
 use super::policy::{LimitFlags, PolicyFlags};
 use super::terminal;
+use super::world::WorldFlags;
 use crate::acting::Options;
 use crate::scenario::Setting;
 use crate::source::{Diagnostic, Sources};
@@ -39,12 +41,15 @@ use origin::Origin;
 use piped::{Entry, Piped};
 use session::{Flow, Session};
 
+/// What a scenario or a journal settles for itself.
+const FIXED_BY_A_FILE: [&str; 6] = ["domain", "events", "PolicyFlags", "max_steps", "executor", "journal"];
+
 /// Step through a run by hand: disturb it, ask why, rewind it and save it
 #[derive(clap::Args)]
 #[command(after_help = "Commands are read from standard input, which may be a pipe. `help` lists them.")]
 pub(super) struct Repl {
     /// The domain, in the .htn language or HDDL
-    #[arg(required_unless_present = "scenario")]
+    #[arg(required_unless_present_any = ["scenario", "replay"])]
     domain: Option<PathBuf>,
     /// The problem; without one there are no facts and no tasks at first
     problem: Option<PathBuf>,
@@ -52,11 +57,14 @@ pub(super) struct Repl {
     #[arg(long, value_name = "FILE")]
     events: Option<PathBuf>,
     /// Start from a scenario, with its files, options, events and script
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["domain", "events", "PolicyFlags", "max_steps"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = FIXED_BY_A_FILE)]
     scenario: Option<PathBuf>,
     /// Which of the file's scenarios: its name, or a part of it
     #[arg(long, value_name = "TEXT", requires = "scenario", conflicts_with = "domain")]
     name: Option<String>,
+    /// Step through the run that a journal records, with no executor
+    #[arg(long, value_name = "JOURNAL", conflicts_with = "scenario", conflicts_with_all = FIXED_BY_A_FILE)]
+    replay: Option<PathBuf>,
     /// How steps are shown as they are taken
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -67,6 +75,8 @@ pub(super) struct Repl {
     policy: PolicyFlags,
     #[command(flatten)]
     limits: LimitFlags,
+    #[command(flatten)]
+    world: WorldFlags,
 }
 
 impl Repl {
@@ -88,20 +98,28 @@ impl Repl {
         } else {
             follow(&mut session, io::stdin().lock(), &ends_process_on_interrupt())
         };
-        match result.and_then(|exit| session.console.flush().map(|()| exit)) {
+        let exit = match result.and_then(|exit| session.console.flush().map(|()| exit)) {
             Ok(exit) => exit,
             Err(error) if Exit::output_error(&error) == Exit::World => Exit::World,
             Err(_) => session.status,
-        }
+        };
+        session.close().err().unwrap_or(exit)
     }
 
     fn origin(&self) -> Origin {
         if let Some(file) = &self.scenario {
             return Origin::Scenario(file.clone(), self.name.clone());
+        } else if let Some(journal) = &self.replay {
+            return Origin::Journal(journal.clone());
         }
-        let options = Options { max_steps: self.limits.max_steps(true), ..self.policy.options() };
+        let is_simulated = !self.world.executor.is_given();
+        let options = Options { max_steps: self.limits.max_steps(is_simulated), ..self.policy.options() };
         let domain = self.domain.clone().unwrap_or_default();
-        Origin::Files(Setting::new(&domain, self.problem.as_deref(), self.events.as_deref(), options))
+        let setting = Setting::new(&domain, self.problem.as_deref(), self.events.as_deref(), options);
+        Origin::Files(
+            Box::new(setting),
+            (!is_simulated || self.world.journal.is_some()).then(|| self.world.clone()),
+        )
     }
 }
 
@@ -115,14 +133,14 @@ fn converse(session: &mut Session) -> io::Result<Exit> {
     session.console.say(&format!("htn-act {version}. `help` lists the commands, and Ctrl-D leaves."))?;
     session.console.flush()?;
     loop {
-        let prompt = format!("{}> ", session.run.timeline.steps());
+        let prompt = format!("{}> ", session.run.timeline.stage.steps());
         let line = match keyboard.read(&prompt, session.vocabulary()) {
             Ok(Some(line)) => line,
             Ok(None) => return Ok(Exit::Success),
             Err(error) => return Ok(unreadable(session, &error)),
         };
         session.halt.clear();
-        if session.enter("input", &line)? == Flow::Quit {
+        if session.enter(1, &line)? == Flow::Quit {
             return Ok(Exit::Success);
         }
     }
@@ -144,7 +162,7 @@ fn follow(session: &mut Session, input: impl BufRead, is_waiting: &AtomicBool) -
         is_waiting.store(false, Ordering::SeqCst);
         match entry {
             Ok(Some(Entry::Command(line, text))) => {
-                if session.enter(&format!("input line {line}"), &text)? == Flow::Quit {
+                if session.enter(line, &text)? == Flow::Quit {
                     return Ok(session.status);
                 }
             }

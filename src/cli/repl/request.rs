@@ -92,6 +92,7 @@ impl Reader<'_> {
             Verb::Step => Request::Go(Until::Steps(count()?)),
             Verb::Next => Request::Go(Until::Actions(count()?)),
             Verb::Run => Request::Go(Until::End),
+            Verb::Wait => Request::Go(Until::Dismissed),
             Verb::Back => Request::Back(count()?),
             Verb::Undo => Request::Undo,
             Verb::Reset => Request::Reset,
@@ -127,13 +128,8 @@ impl Reader<'_> {
     fn parenthesised(&mut self, text: Span) -> Span {
         match self.sources.snippet(text) {
             written if written.starts_with('(') => text,
-            written => self.rewritten(text, format!("({written})")),
+            written => self.sources.add_instead(text, format!("({written})")),
         }
-    }
-
-    fn rewritten(&mut self, original: Span, text: String) -> Span {
-        let file = self.sources.add(self.sources.name(original.file).to_owned(), text);
-        self.sources.whole(file)
     }
 
     fn command(&mut self, verb: Verb, clause: &mut Clause) -> Result<Command, Errors> {
@@ -147,7 +143,7 @@ impl Reader<'_> {
             (false, true) => format!("({} ({subject}))", verb.name()),
             (false, false) => format!("({} ({subject}) {rest})", verb.name()),
         };
-        let span = self.rewritten(parts, text);
+        let span = self.sources.add_instead(parts, text);
         let command = lower::commands(self.sources, span, self.model)?.pop();
         let command = command.ok_or_else(|| expected_at(self.sources, span, "a command"))?;
         if let Command::Assert(atoms) | Command::Retract(atoms) = &command {

@@ -20,8 +20,11 @@ use crate::halt::{Halt, HaltReason};
 use crate::logic::Fault;
 use crate::lower;
 use crate::scenario::{Errors, Forced, Move};
-use crate::source::{Diagnostic, Sources, Span};
+use crate::source::{Diagnostic, Sources, Span, decode};
 use crate::trace::{Event, Outcome, Sink, Summary, Verdict};
+
+/// What diagnostics call the commands.
+const INPUT: &str = "input";
 
 pub(super) struct Session {
     pub run: Run,
@@ -53,7 +56,7 @@ impl Session {
     /// Errors are shown.
     pub fn start(origin: Origin, mut console: Console, timeout: Option<Duration>) -> Result<Self, Exit> {
         let (halt, mut sources) = (Halt::default(), Sources::default());
-        match Run::open(origin, &mut sources, &halt, &mut console, true) {
+        match Run::open(origin, &mut sources, &halt, &mut console) {
             Ok(run) => Ok(Self {
                 run,
                 console,
@@ -70,14 +73,22 @@ impl Session {
         }
     }
 
-    pub fn vocabulary(&self) -> Vocabulary {
-        Vocabulary::of(&self.run.timeline.actor, &self.run.predicates)
+    /// Ends the journal, if there is one.
+    pub fn close(&mut self) -> Result<(), Exit> {
+        self.run.timeline.close().map_err(|stop| {
+            self.console.report(&[stop.diagnostic()], &Sources::default());
+            Exit::from(&stop)
+        })
     }
 
-    /// Carries out the commands in a text, up to the first that is in error. Diagnostics call it `name`.
-    pub fn enter(&mut self, name: &str, text: &str) -> io::Result<Flow> {
-        let mut sources = self.run.timeline.actor.sources.clone();
-        let flow = match self.commands(&mut sources, name, text) {
+    pub fn vocabulary(&self) -> Vocabulary {
+        Vocabulary::of(&self.run.timeline.stage.actor, &self.run.predicates)
+    }
+
+    /// Carries out the commands in a text, up to the first that is in error. It starts on this `line`.
+    pub fn enter(&mut self, line: usize, text: &str) -> io::Result<Flow> {
+        let mut sources = self.run.timeline.stage.actor.sources.clone();
+        let flow = match self.commands(&mut sources, line, text) {
             Ok(flow) => flow,
             Err(Trouble::Output(error)) => return Err(error),
             Err(Trouble::Error(errors, exit)) => {
@@ -96,11 +107,13 @@ impl Session {
     }
 
     /// `sources` is left with the texts that any error points into.
-    fn commands(&mut self, sources: &mut Sources, name: &str, text: &str) -> Handled<Flow> {
-        let mut file = sources.accept(name, text.as_bytes())?;
+    fn commands(&mut self, sources: &mut Sources, line: usize, text: &str) -> Handled<Flow> {
+        let text = decode(text.as_bytes())
+            .map_err(|error| Diagnostic::error(format_args!("cannot read line {line}: {error}")))?;
+        let mut file = sources.add_part(INPUT, text.as_str(), line.saturating_sub(1));
         for span in request::split(sources, file)? {
             let (model, predicates, warnings) =
-                (&self.run.timeline.actor.model, &self.run.predicates, &mut Vec::new());
+                (&self.run.timeline.stage.actor.model, &self.run.predicates, &mut Vec::new());
             let request = Reader { sources, model, predicates, warnings }.request(Span { file, ..span })?;
             self.console.report(warnings, sources);
             let reads_files = matches!(request, Request::Reload | Request::Load(..));
@@ -111,7 +124,7 @@ impl Session {
             if flow? == Flow::Quit {
                 return Ok(Flow::Quit);
             } else if reads_files {
-                file = sources.accept(name, text.as_bytes())?;
+                file = sources.add_part(INPUT, text.as_str(), line.saturating_sub(1));
             }
         }
         Ok(Flow::Continue)
@@ -127,25 +140,25 @@ impl Session {
             }
             Request::Choose(number) => self.choose(number)?,
             Request::Back(steps) => timeline.back(steps).map(|()| self.position())?,
-            Request::Undo if timeline.undo() => self.position(),
+            Request::Undo if timeline.undo()? => self.position(),
             Request::Undo => vec!["there is nothing to undo".into()],
-            Request::Reset => {
-                timeline.reset();
-                self.position()
-            }
-            Request::State(pattern) => look::state(&timeline.actor, pattern.as_ref()),
+            Request::Reset => timeline.reset().map(|()| self.position())?,
+            Request::State(pattern) => look::state(&timeline.stage.actor, pattern.as_ref()),
             Request::Query(text) => self.query(sources, text)?,
-            Request::Tree { all } => timeline.look(|actor, _| tree::lines(actor, all)),
-            Request::Trace(_) if timeline.log.lines.is_empty() => vec!["nothing has happened yet".into()],
+            Request::Tree { all } => timeline.stage.look(|actor, _| tree::lines(actor, all)),
+            Request::Trace(_) if timeline.stage.log.lines.is_empty() => {
+                vec!["nothing has happened yet".into()]
+            }
             Request::Trace(last) => {
-                let lines = &timeline.log.lines;
+                let lines = &timeline.stage.log.lines;
                 lines[last.map_or(0, |last| lines.len().saturating_sub(last))..].to_vec()
             }
             Request::Why(pattern) => {
-                let lines = timeline.look(|actor, log| Why::lines(actor, pattern.as_ref(), &log.setbacks))?;
+                let lines =
+                    timeline.stage.look(|actor, log| Why::lines(actor, pattern.as_ref(), &log.setbacks))?;
                 self.outcome_line().filter(|_| pattern.is_none()).into_iter().chain(lines).collect()
             }
-            Request::Choices => timeline.look(|actor, _| look::choices(actor))?,
+            Request::Choices => timeline.stage.look(|actor, _| look::choices(actor))?,
             Request::Break(Some(breakpoint)) => {
                 let number = self.breakpoints.add(breakpoint);
                 vec![self.breakpoints.describe(number)]
@@ -166,13 +179,13 @@ impl Session {
     fn obey(&mut self, order: Order) -> Handled<Vec<String>> {
         let (screen, breakpoints) = (Some(&mut self.console as &mut dyn Sink), Some(&self.breakpoints));
         let pause = self.run.timeline.obey(order, &mut Audience { screen, breakpoints, hit: None })?;
-        let step = self.run.timeline.steps();
+        let step = self.run.timeline.stage.steps();
         let why = match pause {
             Pause::Done => return Ok(Vec::new()),
             Pause::Ended(outcome) => {
                 let summary = self.summary(outcome);
                 self.console.write(&Event::Summary(summary))?;
-                let actor = &self.run.timeline.actor;
+                let actor = &self.run.timeline.stage.actor;
                 self.console.report(&actor.script.warnings(), &actor.sources);
                 return Ok(Vec::new());
             }
@@ -186,25 +199,25 @@ impl Session {
     }
 
     fn summary(&mut self, outcome: Outcome) -> Summary {
-        self.run.timeline.look(|actor, _| actor.summary(outcome))
+        self.run.timeline.stage.look(|actor, _| actor.summary(outcome))
     }
 
     /// The outcome without its reasons, if the run has ended.
     pub fn outcome_line(&mut self) -> Option<String> {
-        let summary = Summary { stuck: Vec::new(), ..self.summary(self.run.timeline.ended()?) };
+        let summary = Summary { stuck: Vec::new(), ..self.summary(self.run.timeline.stage.ended()?) };
         Some(Verdict { summary: &summary, colour: false }.to_string())
     }
 
     fn position(&self) -> Vec<String> {
         let timeline = &self.run.timeline;
-        vec![match (timeline.steps(), timeline.orders().next()) {
+        vec![match (timeline.stage.steps(), timeline.orders().next()) {
             (0, None) => "at the start".into(),
             (step, _) => format!("at step {step}"),
         }]
     }
 
     fn choose(&mut self, number: usize) -> Handled<Vec<String>> {
-        let legal = self.run.timeline.look(|actor, _| Forced::legal(actor))?;
+        let legal = self.run.timeline.stage.look(|actor, _| Forced::legal(actor))?;
         let Some(chosen) = number.checked_sub(1).and_then(|index| legal.get(index)) else {
             let error = Diagnostic::error(format_args!("there is no choice {number}"));
             return Err(match legal.len() {
@@ -217,11 +230,11 @@ impl Session {
     }
 
     fn query(&mut self, sources: &Sources, text: Span) -> Handled<Vec<String>> {
-        let actor = &mut self.run.timeline.actor;
+        let actor = &mut self.run.timeline.stage.actor;
         let conditions = actor.model.conditions.len();
         let query = lower::query(sources, text, &mut actor.model, &mut actor.configuration.store.terms)?;
         self.console.report(&self.run.predicates.warnings_from(conditions, actor), sources);
-        Ok(self.run.timeline.look(|actor, _| look::answers(actor, &query))?)
+        Ok(self.run.timeline.stage.look(|actor, _| look::answers(actor, &query))?)
     }
 }
 

@@ -1,10 +1,12 @@
-//! A run that can be taken back: the commands so far, and the points between them to rewind to.
+//! The commands that have moved a run so far, and the way back through them.
 
-use super::log::{Audience, Log, LogMark, Relay};
-use crate::acting::{Acting, Actor, ActorMark, Stop, Turn};
-use crate::scenario::{Cue, Move, Playing, is_cut_short};
-use crate::trace::{Event, Outcome};
-use crate::world::Simulation;
+use super::log::Audience;
+use super::stage::{Point, Source, Stage};
+use crate::acting::{Acting, Stop, Turn};
+use crate::scenario::Move;
+use crate::source::Diagnostic;
+use crate::trace::Outcome;
+use crate::world::journal::Blame;
 
 /// Going back takes fewer steps than this a second time.
 const STEPS_BETWEEN_POINTS: u64 = 256;
@@ -23,6 +25,8 @@ pub(super) enum Until {
     Steps(u64),
     Actions(u64),
     End,
+    /// As `End`, but an idle agent waits for its executor's news.
+    Dismissed,
 }
 
 /// Why an order came to its end.
@@ -37,25 +41,27 @@ pub(super) enum Pause {
     LongRun,
 }
 
-pub(super) struct Timeline {
-    pub actor: Actor,
-    pub log: Log,
-    /// What was done by hand or by the script, as `save` writes it.
-    done: Vec<Cue>,
-    /// That of the scenario that the run started from.
-    script: Vec<Cue>,
-    state: State,
-    legs: Vec<Leg>,
+/// Why a command is not carried out.
+#[derive(Debug, thiserror::Error)]
+enum Refusal {
+    #[error("the executor has acted or sent news up to step {0}, and that cannot be taken back")]
+    Real(u64),
+    #[error("the run is being written to a journal, from which nothing can be taken back")]
+    Journal,
+    #[error("a recorded run cannot be changed")]
+    Recorded,
+    #[error("the run has ended with an error, and can only be looked at")]
+    Broken,
 }
 
-#[derive(Clone, Copy, Default)]
-struct State {
-    /// How much of the script has been played.
-    played: usize,
-    /// How often the agent was stirred since the last step or cue. The policy would do that again
-    /// by itself, so it is written down only if a cue follows.
-    idles: usize,
-    ended: Option<Outcome>,
+pub(super) struct Timeline {
+    pub stage: Stage,
+    /// Only as far back as the run can be rewound.
+    legs: Vec<Leg>,
+    /// The last step by which the real world had acted or spoken.
+    sealed: Option<u64>,
+    /// The error that ended a run in the real world, where no step can be tried a second time.
+    broken: Option<Stop>,
 }
 
 /// An order, with the point before it and some along its way.
@@ -65,55 +71,43 @@ struct Leg {
     points: Vec<Point>,
 }
 
-#[derive(Clone)]
-struct Point {
-    steps: u64,
-    actor: ActorMark,
-    log: LogMark,
-    done: usize,
-    state: State,
-}
-
 impl Timeline {
     /// At step zero, with whatever is due by then done.
-    pub fn new(actor: Actor, script: Vec<Cue>, audience: &mut Audience) -> Acting<Self> {
-        let mut timeline = Self {
-            actor,
-            log: Log::default(),
-            done: Vec::new(),
-            script,
-            state: State::default(),
-            legs: Vec::new(),
-        };
-        timeline.settle(audience).map(|()| timeline)
-    }
-
-    pub fn steps(&self) -> u64 {
-        self.actor.configuration.counts.steps
-    }
-
-    /// How the run has ended, if nothing has happened since.
-    pub fn ended(&self) -> Option<Outcome> {
-        self.state.ended
+    pub fn new(mut stage: Stage, audience: &mut Audience) -> Acting<Self> {
+        stage.settle(audience)?;
+        Ok(Self { stage, legs: Vec::new(), sealed: None, broken: None })
     }
 
     pub fn orders(&self) -> impl Iterator<Item = &Order> {
         self.legs.iter().map(|leg| &leg.order)
     }
 
-    /// After an error the run stands at the last step that was whole.
+    /// After an error a simulated or recorded run stands at the last step that was whole.
     pub fn obey(&mut self, order: Order, audience: &mut Audience) -> Acting<Pause> {
-        let start = self.point();
+        match (&mut self.stage.source, &order) {
+            _ if self.broken.is_some() => return Err(Refusal::Broken.into()),
+            (Source::Recording(_), Order::Make(_)) => return Err(Refusal::Recorded.into()),
+            (Source::Live(world), _) => world.waits = matches!(order, Order::Go(Until::Dismissed)),
+            _ => {}
+        }
+        let (start, mut reached) = (self.stage.point(), self.stage.steps());
         self.legs.push(Leg { order: order.clone(), start, points: Vec::new() });
-        let mut reached = self.steps();
-        let result = match order {
+        let mut result = match order {
             Order::Go(until) => self.go(until, &mut reached, audience),
             Order::Make(what) => self.make(what, audience),
         };
-        match result {
+        if let Source::Live(world) = &mut self.stage.source {
+            result = result.and_then(|pause| Ok(world.rest().map(|()| pause)?));
+        }
+        match &result {
             // Nothing in the run would make it pause there again.
             Ok(Pause::Halted(_) | Pause::Breakpoint(_)) => self.shorten_leg(),
             Ok(_) => {}
+            Err(stop) if matches!(self.stage.source, Source::Live(_)) => {
+                self.broken = Some(Stop::Journal(Box::new(stop.diagnostic()), stop.blame()));
+                self.stage.actor.configuration.abandon();
+                self.stage.deliver(audience)?;
+            }
             Err(_) => self.cut_leg(reached)?,
         }
         result
@@ -121,13 +115,11 @@ impl Timeline {
 
     /// To just before the last `steps` steps, or to the start if there have not been so many.
     pub fn back(&mut self, steps: u64) -> Acting<()> {
-        match self.steps().checked_sub(steps) {
+        match self.stage.steps().checked_sub(steps) {
             _ if steps == 0 => Ok(()),
-            None => {
-                self.reset();
-                Ok(())
-            }
+            None => self.reset(),
             Some(target) => {
+                self.check_way_back(Some(target))?;
                 self.legs.truncate(self.legs.partition_point(|leg| leg.start.steps <= target));
                 self.cut_leg(target)
             }
@@ -135,177 +127,140 @@ impl Timeline {
     }
 
     /// False if there is no order to take back.
-    pub fn undo(&mut self) -> bool {
-        self.legs.pop().map(|leg| self.rewind(&leg.start)).is_some()
+    pub fn undo(&mut self) -> Acting<bool> {
+        self.check_way_back(self.legs.last().map(|leg| leg.start.steps))?;
+        self.drop_leg()
     }
 
-    pub fn reset(&mut self) {
+    pub fn reset(&mut self) -> Acting<()> {
+        self.check_way_back(None)?;
         self.legs.truncate(1);
-        self.undo();
+        self.drop_leg().map(drop)
     }
 
-    /// Lets `look` try what it likes. The run is as it was afterwards, even after an error.
-    pub fn look<T>(&mut self, look: impl FnOnce(&mut Actor, &Log) -> T) -> T {
-        let mark = self.actor.mark();
-        let seen = look(&mut self.actor, &self.log);
-        self.actor.rewind(&mark);
-        seen
-    }
-
-    fn point(&mut self) -> Point {
-        Point {
-            steps: self.steps(),
-            actor: self.actor.mark(),
-            log: self.log.mark(),
-            done: self.done.len(),
-            state: self.state,
+    /// Whether the run may go back to a step, or to its very start.
+    pub fn check_way_back(&self, step: Option<u64>) -> Acting<()> {
+        match (&self.stage.source, self.sealed) {
+            _ if self.broken.is_some() => Err(Refusal::Broken.into()),
+            (Source::Live(world), _) if world.journal.is_some() => Err(Refusal::Journal.into()),
+            (_, Some(sealed)) if step.is_none_or(|step| step < sealed) => Err(Refusal::Real(sealed).into()),
+            _ => Ok(()),
         }
     }
 
-    fn rewind(&mut self, point: &Point) {
-        self.actor.rewind(&point.actor);
-        self.log.rewind(point.log);
-        self.done.truncate(point.done);
-        self.state = point.state;
+    /// Ends the journal, if there is one. A run that has not ended can be resumed from it.
+    pub fn close(&mut self) -> Acting<()> {
+        let end = self.broken.take().map_or(Ok(self.stage.ended().unwrap_or(Outcome::Interrupted)), Err);
+        let (was_good, Stage { actor, source, .. }) = (end.is_ok(), &mut self.stage);
+        let Source::Live(world) = source else { return Ok(()) };
+        actor
+            .record_end(end, &mut **world)
+            .map(drop)
+            .or_else(|stop| if was_good { Err(stop) } else { Ok(()) })
+    }
+
+    fn drop_leg(&mut self) -> Acting<bool> {
+        self.legs.pop().map_or(Ok(false), |leg| self.stage.rewind(&leg.start).map(|()| true))
     }
 
     /// Makes the last leg end at an earlier step.
     fn cut_leg(&mut self, target: u64) -> Acting<()> {
         let Some(leg) = self.legs.last_mut().filter(|leg| leg.start.steps < target) else {
-            self.undo();
-            return Ok(());
+            return self.drop_leg().map(drop);
         };
         leg.points.truncate(leg.points.partition_point(|point| point.steps <= target));
-        let point = leg.points.last().unwrap_or(&leg.start).clone();
-        self.rewind(&point);
-        let result = self.go(Until::Steps(target - point.steps), &mut 0, &mut Audience::default());
+        let point = leg.points.last().unwrap_or(&leg.start);
+        self.stage.rewind(point)?;
+        // These steps had no dealings with the real world the first time, and must have none now.
+        let live =
+            matches!(self.stage.source, Source::Live(_)).then(|| std::mem::take(&mut self.stage.source));
+        let result = self.go(Until::Steps(target - self.stage.steps()), &mut 0, &mut Audience::default());
+        live.into_iter().for_each(|live| self.stage.source = live);
         self.shorten_leg();
         result.map(drop)
     }
 
     /// Makes the last order say how far it went.
     fn shorten_leg(&mut self) {
-        let steps = self.steps();
         if let Some(Leg { order: Order::Go(until), start, .. }) = self.legs.last_mut() {
-            *until = Until::Steps(steps - start.steps);
+            *until = Until::Steps(self.stage.steps() - start.steps);
         }
     }
 
     fn make(&mut self, what: Move, audience: &mut Audience) -> Acting<Pause> {
-        let is_step = matches!(what, Move::Force(_));
-        self.state.played += usize::from(is_step && self.due().is_some());
-        self.perform(Cue { after: self.steps(), what, span: None }, audience)?;
-        self.settle(audience)?;
-        Ok(if is_step { self.conclude(audience)? } else { Pause::Done })
+        let (is_step, dealings) = (matches!(what, Move::Force(_)), self.stage.dealings());
+        self.stage.make(what, audience)?;
+        self.stage.settle(audience)?;
+        self.seal_if_real(dealings);
+        if is_step { self.conclude(audience) } else { Ok(Pause::Done) }
     }
 
     /// `reached` follows the number of the last step that was whole.
     fn go(&mut self, until: Until, reached: &mut u64, audience: &mut Audience) -> Acting<Pause> {
-        let start = self.actor.configuration.counts;
+        let start = self.stage.actor.configuration.counts;
         loop {
-            let now = self.actor.configuration.counts;
+            let (now, dealings) = (self.stage.actor.configuration.counts, self.stage.dealings());
+            let steps = now.steps - start.steps;
             let is_there = match until {
-                Until::Steps(count) => now.steps - start.steps >= count,
+                Until::Steps(count) => steps >= count,
                 Until::Actions(count) => now.actions + now.failures - start.actions - start.failures >= count,
-                Until::End => false,
+                Until::End | Until::Dismissed => false,
             };
             if let Some(number) = audience.hit {
                 return Ok(Pause::Breakpoint(number));
             } else if is_there {
                 return self.conclude(audience);
-            } else if now.steps - start.steps >= STEPS_AT_ONCE {
+            } else if steps >= STEPS_AT_ONCE {
                 return Ok(Pause::LongRun);
-            } else if self.due().is_some_and(|cue| cue.what == Move::Stop) {
-                self.state.played += 1;
-                if now.steps > start.steps || self.legs.len() == 1 {
-                    return Ok(Pause::ScriptStops);
-                }
+            } else if self.stage.passes_stop() && (steps > 0 || self.legs.len() == 1) {
+                return Ok(Pause::ScriptStops);
+            } else if self.legs.is_empty() {
+                let start = self.stage.point();
+                self.legs.push(Leg { order: Order::Go(until), start, points: Vec::new() });
             }
-            let turn = self.turn(audience)?;
-            self.settle(audience)?;
-            *reached = self.steps();
-            match turn {
-                Turn::Ended(outcome @ (Outcome::Interrupted | Outcome::Timeout)) => {
-                    return Ok(Pause::Halted(outcome));
+            let turn = self.stage.turn(audience)?;
+            self.stage.settle(audience)?;
+            self.seal_if_real(dealings);
+            *reached = self.stage.steps();
+            match (turn, self.legs.last_mut()) {
+                (Turn::Ended(outcome), _) if self.stage.ended() == Some(outcome) => {
+                    return Ok(Pause::Ended(outcome));
                 }
-                Turn::Ended(outcome) => return Ok(Pause::Ended(outcome)),
-                Turn::Stepped if self.steps().is_multiple_of(STEPS_BETWEEN_POINTS) => {
-                    let point = self.point();
-                    self.legs.last_mut().into_iter().for_each(|leg| leg.points.push(point.clone()));
+                (Turn::Ended(outcome), _) => return Ok(Pause::Halted(outcome)),
+                (Turn::Stepped, Some(leg)) if reached.is_multiple_of(STEPS_BETWEEN_POINTS) => {
+                    leg.points.push(self.stage.point());
                 }
-                Turn::Stepped | Turn::Stirred => {}
+                (Turn::Stepped | Turn::Stirred, _) => {}
             }
         }
     }
 
-    /// Sees the run to its end if nothing at all is left, so that it takes no further command to learn so.
+    /// Forgets the way back, if the real world has acted or spoken since it had this many dealings.
+    fn seal_if_real(&mut self, dealings: u64) {
+        if self.stage.dealings() > dealings {
+            self.legs.clear();
+            self.sealed = Some(self.stage.steps());
+        }
+    }
+
+    /// Sees the run to its end if nothing is left, so that it takes no further command to learn so.
     fn conclude(&mut self, audience: &mut Audience) -> Acting<Pause> {
-        let is_over = self.actor.configuration.is_successful()
-            && self.actor.script.is_spent()
-            && self.state.played == self.script.len();
-        Ok(match is_over.then(|| self.turn(audience)).transpose()? {
-            Some(Turn::Ended(outcome)) if !is_cut_short(outcome) => Pause::Ended(outcome),
-            _ => Pause::Done,
-        })
-    }
-
-    fn due(&self) -> Option<&Cue> {
-        self.script.get(self.state.played).filter(|cue| cue.after <= self.steps())
-    }
-
-    /// Fires the rules and takes the script's commands that are due, so that what is shown at the
-    /// prompt is what the next step will meet.
-    fn settle(&mut self, audience: &mut Audience) -> Acting<()> {
-        loop {
-            self.actor.fire_due()?;
-            self.actor.deliver(&mut Relay(&mut self.log, audience))?;
-            let cue = self.due().filter(|cue| matches!(cue.what, Move::Command(_) | Move::Idle)).cloned();
-            let Some(cue) = cue else { return Ok(()) };
-            self.state.played += 1;
-            self.perform(cue, audience)?;
+        if self.stage.is_over() {
+            self.stage.turn(audience)?;
+            return Ok(self.stage.ended().map_or(Pause::Done, Pause::Ended));
         }
+        Ok(Pause::Done)
     }
+}
 
-    fn perform(&mut self, cue: Cue, audience: &mut Audience) -> Acting<()> {
-        let after = self.steps();
-        cue.what.make(&mut self.actor, &mut Simulation, &mut Relay(&mut self.log, audience))?;
-        self.write_down(Cue { after, ..cue });
-        Ok(())
-    }
-
-    fn write_down(&mut self, cue: Cue) {
-        let idle = Cue { after: cue.after, what: Move::Idle, span: None };
-        self.done.extend(std::iter::repeat_n(idle, self.state.idles).chain([cue]));
-        (self.state.idles, self.state.ended) = (0, None);
-    }
-
-    fn turn(&mut self, audience: &mut Audience) -> Acting<Turn> {
-        let (after, mut playing) = (self.steps(), Playing(&self.script[self.state.played..]));
-        let turn = playing.advance(&mut self.actor, &mut Relay(&mut self.log, audience));
-        let is_cue = self.state.played + playing.0.len() < self.script.len();
-        match turn {
-            Err(Stop::World(error)) if is_cue => {
-                let message = format!("the rest of the script is left out: {}", error.message);
-                self.actor.events.push(Event::Note { step: after, message });
-                self.state.played = self.script.len();
-                return Ok(Turn::Stirred);
-            }
-            Ok(_) if is_cue => {
-                self.write_down(Cue { after, ..self.script[self.state.played].clone() });
-                self.state.played += 1;
-            }
-            Ok(Turn::Stepped) => (self.state.idles, self.state.ended) = (0, None),
-            Ok(Turn::Stirred) => (self.state.idles, self.state.ended) = (self.state.idles + 1, None),
-            Ok(Turn::Ended(Outcome::Interrupted | Outcome::Timeout)) | Err(_) => {}
-            Ok(Turn::Ended(outcome)) => self.state.ended = Some(outcome),
-        }
-        turn
-    }
-
-    /// The cues that bring a scenario to where this run is, and end it there.
-    pub fn cues(&self) -> Vec<Cue> {
-        let cue = |what| Cue { after: self.steps(), what, span: None };
-        let stop = std::iter::repeat_n(Move::Idle, self.state.idles).chain([Move::Stop]).map(cue);
-        self.done.iter().cloned().chain(stop.filter(|_| self.state.ended.is_none())).collect()
+impl From<Refusal> for Stop {
+    fn from(refusal: Refusal) -> Self {
+        let help = match refusal {
+            Refusal::Real(_) => "without --executor, the run is simulated and can be rewound",
+            Refusal::Journal => "afterwards, `htn-act repl --replay JOURNAL` steps through it both ways",
+            Refusal::Recorded => "`step`, `back`, `why` and the other ways to move and look do work",
+            Refusal::Broken => "if it has a journal, `htn-act resume` carries it on",
+        };
+        Self::Journal(Box::new(Diagnostic::error(refusal).help(help)), Blame::Input)
     }
 }

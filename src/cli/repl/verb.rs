@@ -9,6 +9,7 @@ pub(super) enum Verb {
     Step,
     Next,
     Run,
+    Wait,
     Back,
     Undo,
     Reset,
@@ -38,6 +39,7 @@ impl Named for Verb {
         (Self::Step, "step"),
         (Self::Next, "next"),
         (Self::Run, "run"),
+        (Self::Wait, "wait"),
         (Self::Back, "back"),
         (Self::Undo, "undo"),
         (Self::Reset, "reset"),
@@ -67,7 +69,7 @@ impl Named for Verb {
 const GROUPS: [(&str, &[Verb]); 6] = {
     use Verb::*;
     [
-        ("Move", &[Step, Next, Run, Back, Undo, Reset]),
+        ("Move", &[Step, Next, Run, Wait, Back, Undo, Reset]),
         ("Disturb", &[Inject, Assert, Retract, Fail, Drop]),
         ("Look", &[State, Query, Tree, Trace, Why]),
         ("Choose", &[Choices, Choose]),
@@ -83,6 +85,7 @@ impl Verb {
             Self::Step => ("[N]", "take one step, or N", &["step 3"]),
             Self::Next => ("[N]", "go on until the next action is done, or N are", &["next 2"]),
             Self::Run => ("", "go on to the end, a breakpoint or Ctrl-C", &[]),
+            Self::Wait => ("", "run, and when idle wait for the executor's news", &[]),
             Self::Back => ("[N]", "take back N steps, and all that came after them", &["back 2"]),
             Self::Undo => ("", "take back the last move or disturbance", &[]),
             Self::Reset => ("", "go back to the start", &[]),

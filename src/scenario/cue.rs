@@ -96,7 +96,7 @@ impl Playing<'_> {
 }
 
 /// Whether a run was stopped from outside, with steps still to take.
-pub(crate) fn is_cut_short(outcome: Outcome) -> bool {
+fn is_cut_short(outcome: Outcome) -> bool {
     matches!(outcome, Outcome::StepLimit | Outcome::Timeout | Outcome::Interrupted)
 }
 

@@ -16,7 +16,7 @@ mod setting;
 mod trial;
 mod words;
 
-pub(crate) use cue::{Cue, Move, Playing, is_cut_short};
+pub(crate) use cue::{Cue, Move, Playing};
 pub(crate) use draft::{Draft, Expected};
 pub(crate) use forced::Forced;
 pub(crate) use judge::{Miss, falsity};

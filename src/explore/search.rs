@@ -48,7 +48,9 @@ struct Search<'a> {
     found: Exploration,
     cores: Cores,
     /// The states that the walker came through, from the start to where it is.
-    path: Vec<(StateId, WalkerMark)>,
+    path: Vec<StateId>,
+    /// One for each state on the path.
+    marks: Vec<WalkerMark>,
     closed: usize,
 }
 
@@ -68,8 +70,9 @@ pub(crate) fn search(
         used: walker.actor.model.bodies.ids().map(|_| false).collect(),
         limit: None,
     };
-    let (path, meter) = (vec![(START, walker.mark())], budget.for_search());
-    let mut search = Search { walker, budget, meter, show, found, cores: Cores::default(), path, closed: 0 };
+    let (path, marks, meter) = (vec![START], vec![walker.mark()], budget.for_search());
+    let mut search =
+        Search { walker, budget, meter, show, found, cores: Cores::default(), path, marks, closed: 0 };
     search.test_invariants(START);
     let stopped = search.breadth_first().err();
     let mut found = search.found;
@@ -110,26 +113,28 @@ impl Search<'_> {
     /// Gives how many moves it took.
     fn go_to(&mut self, mut state: StateId) -> Result<usize, Limit> {
         let (states, mut ahead) = (&self.found.graph.states, Vec::new());
-        while !is_on_path(&self.path, &self.found.graph, state) {
+        while self.path.get(states[state].depth as usize) != Some(&state) {
             ahead.push(state);
             state = states[state].origin.0;
         }
         let shared = states[state].depth as usize;
         self.path.truncate(shared + 1);
-        self.walker.rewind(&self.path[shared].1);
+        self.marks.truncate(shared + 1);
+        self.walker.rewind(&self.marks[shared]);
         for &state in ahead.iter().rev() {
             // It has been made before, so only a halt can keep it from being made again.
             let made = self.walker.make(states[state].origin.1);
             self.budget.halted()?;
             made.ok().flatten().ok_or(Limit::Engine)?;
-            self.path.push((state, self.walker.mark()));
+            self.path.push(state);
+            self.marks.push(self.walker.mark());
         }
         Ok(ahead.len())
     }
 
     /// Tries each move from the state that the walker is in.
     fn expand(&mut self, state: StateId) -> Result<(), Limit> {
-        let here = self.path[self.path.len() - 1].1.clone();
+        let here = self.marks[self.marks.len() - 1].clone();
         let (moves, listed) = self.walker.moves(&here);
         // A lookahead that was halted finds no step, which must not pass for being blocked.
         self.budget.halted()?;
@@ -192,7 +197,7 @@ impl Search<'_> {
     /// Goes no further from a state that ends a lap of an endless recursion.
     fn cut_spiral(&mut self, state: StateId) {
         let graph = &self.found.graph;
-        let lap = self.cores.lap(self.walker, state, |earlier| is_on_path(&self.path, graph, earlier));
+        let lap = self.cores.lap(self.walker, state, &self.path);
         // The state has a fingerprint, so its core can be described.
         let Ok(Some(spiral)) = lap else { return };
         let depth = |spiral: &Spiral| graph.states[spiral.to].depth;
@@ -213,8 +218,4 @@ impl Search<'_> {
         }
         result.ok()
     }
-}
-
-fn is_on_path(path: &[(StateId, WalkerMark)], graph: &Graph, state: StateId) -> bool {
-    path.get(graph.states[state].depth as usize).is_some_and(|&(on_path, _)| on_path == state)
 }

@@ -8,9 +8,6 @@ use super::graph::StateId;
 use crate::engine::{Fingerprint, Recursion};
 use crate::logic::Fallible;
 
-/// How many states are remembered for one core. To forget one only puts the discovery off.
-const REMEMBERED: usize = 32;
-
 /// The moves that first led from one state to the other can be made again and again.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Spiral {
@@ -18,6 +15,7 @@ pub(super) struct Spiral {
     pub to: StateId,
 }
 
+/// For each core, the states that have it, in increasing order.
 #[derive(Debug, Default)]
 pub(super) struct Cores(FxHashMap<Fingerprint, Vec<Sighting>>);
 
@@ -28,28 +26,26 @@ struct Sighting {
 }
 
 impl Cores {
-    /// The lap that ends where the walker is, in the new state `to`, if there is one. `is_on_path`
-    /// tells the states that the walker came through.
-    pub fn lap(
-        &mut self,
-        walker: &mut Walker,
-        to: StateId,
-        is_on_path: impl Fn(StateId) -> bool,
-    ) -> Fallible<Option<Spiral>> {
+    /// The lap that ends where the walker is, in the new state `to`, if there is one. The states on
+    /// `path` are those that the walker came through.
+    pub fn lap(&mut self, walker: &mut Walker, to: StateId, path: &[StateId]) -> Fallible<Option<Spiral>> {
         if !walker.actor.configuration.repeats_a_body(&walker.actor.model) {
             return Ok(None);
         }
         for recursion in [Recursion::Acting, Recursion::Left] {
             let Some((core, passive)) = walker.core(recursion)? else { continue };
             let seen = self.0.entry(core).or_insert_with(|| Vec::with_capacity(1));
-            let earlier = seen.iter().rfind(|earlier| {
-                is_on_path(earlier.state) && earlier.innermost.iter().all(|body| passive.all.contains(body))
-            });
+            let is_untouched =
+                |earlier: &&Sighting| earlier.innermost.iter().all(|body| passive.all.contains(body));
+            // Both lists are in increasing order, and either can be much the longer.
+            let earlier = if seen.len() < path.len() {
+                seen.iter().filter(|earlier| path.binary_search(&earlier.state).is_ok()).rfind(is_untouched)
+            } else {
+                let place = |state| seen.binary_search_by_key(state, |earlier| earlier.state).ok();
+                path.iter().filter_map(place).map(|index| &seen[index]).rfind(is_untouched)
+            };
             if let Some(earlier) = earlier {
                 return Ok(Some(Spiral { from: earlier.state, to }));
-            }
-            if seen.len() == REMEMBERED {
-                seen.remove(0);
             }
             seen.push(Sighting { state: to, innermost: passive.innermost.into() });
         }

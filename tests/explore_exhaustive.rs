@@ -1,0 +1,222 @@
+//! `explore` against searches that merge nothing and undo nothing, on seeded random problems.
+
+// Only a part of the reference is needed here.
+#[allow(dead_code, unused_imports)]
+mod reference;
+mod support;
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+use htn_act::{Agent, Options, Outcome, Schedule, Select};
+use reference::{Call, Configuration, Problem, Step, random_atom, random_call, random_problem};
+use support::Folder;
+
+type Outcomes = BTreeSet<String>;
+
+/// Set `SEEDS` when compiling for a longer search.
+fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..option_env!("SEEDS").map_or(usual, |seeds| seeds.parse().unwrap())
+}
+
+#[derive(Clone)]
+enum Disturbance {
+    Inject(Call),
+    Sense(Call, bool),
+}
+
+impl Disturbance {
+    fn random(rng: &mut Rng) -> Self {
+        if rng.bool() { Self::Inject(random_call(rng)) } else { Self::Sense(random_atom(rng), rng.bool()) }
+    }
+
+    fn parts(&self) -> (&str, &Call) {
+        match self {
+            Self::Inject(task) => ("inject", task),
+            Self::Sense(atom, holds) => (if *holds { "assert" } else { "retract" }, atom),
+        }
+    }
+
+    fn flag(&self) -> String {
+        format!(" --may-{} '{}'", self.parts().0, self.parts().1)
+    }
+
+    fn command(&self) -> String {
+        format!("({} {})", self.parts().0, self.parts().1)
+    }
+}
+
+/// The actions that may fail are those with no argument.
+const MAY_FAIL: &str = " --may-fail '(!a0)' --may-fail '(!a2)' --may-fail '(!a4)'";
+
+fn folder(problem: &Problem) -> Folder {
+    Folder::new().file("d.htn", problem.domain_text()).file("p.htn", problem.problem_text())
+}
+
+/// Also has the first counterexample saved, which only succeeds if the scenario reproduces it.
+#[track_caller]
+fn assert_explores(problem: &Problem, flags: &str, expected: &Outcomes) {
+    let folder = folder(problem);
+    let output = folder.run(&format!("explore d.htn p.htn --list --save s.scenario {flags}"));
+    let context = format!("{flags}\n{}{}{}", problem.domain_text(), problem.problem_text(), output.stderr);
+    let mut listed: Vec<_> = output.stdout.lines().collect();
+    listed.sort_unstable();
+    assert_eq!(listed, expected.iter().collect::<Vec<_>>(), "{context}");
+    let goes_wrong = expected.iter().any(|outcome| !outcome.starts_with("success:"));
+    assert_eq!(output.status, Some(goes_wrong.into()), "{context}");
+    assert_eq!(folder.path("s.scenario").exists(), goes_wrong, "{context}");
+}
+
+/// One run of the binary: its outcome as `--list` has it, and how many steps it took.
+fn run(folder: &Folder, flags: &str, events: &str) -> (String, u64) {
+    std::fs::write(folder.path("e.events"), events).unwrap();
+    let output = folder.run(&format!("run d.htn p.htn --events e.events --format json {flags}"));
+    let events: Vec<serde_json::Value> =
+        output.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let summary = events.last().unwrap_or_else(|| panic!("{output}"));
+    let done = events.iter().filter(|event| event["event"] == "action");
+    let actions: String = done.map(|event| format!(" {}", event["action"].as_str().unwrap())).collect();
+    (format!("{}:{actions}", summary["outcome"].as_str().unwrap()), summary["steps"].as_u64().unwrap())
+}
+
+#[test]
+fn the_outcomes_are_those_of_run_with_an_events_file_for_every_timing() {
+    let policies = ["", "--select declared", "--schedule round-robin", "--retry", "--schedule random"];
+    let mut most = 0;
+    for seed in seeds(40) {
+        let rng = &mut Rng::with_seed(seed);
+        let (problem, policy) = (random_problem(rng), policies[seed as usize % policies.len()]);
+        let (flag, command) = match Disturbance::random(rng) {
+            _ if seed % 4 == 3 => (" --may-fail '(!a1 ?x)'".to_owned(), "(fail (!a1 ?x))".to_owned()),
+            disturbance => (disturbance.flag(), disturbance.command()),
+        };
+        let folder = folder(&problem);
+        let (undisturbed, steps) = run(&folder, policy, "");
+        let timings = (0..=steps).map(|step| run(&folder, policy, &format!("(at-step {step} {command})")).0);
+        let expected: Outcomes = timings.chain([undisturbed]).collect();
+        assert_explores(&problem, &format!("{policy}{flag}"), &expected);
+        most = most.max(expected.len());
+    }
+    assert!(most >= 4, "the timings made too little difference");
+}
+
+/// A run so far, with what may still happen to it.
+#[derive(Clone)]
+struct Run<T> {
+    at: T,
+    actions: String,
+    left: Vec<Disturbance>,
+    may_fail: bool,
+}
+
+impl<T: Clone> Run<T> {
+    /// Each disturbance that may come now, with a copy of the run for it to happen to.
+    fn disturbed(&self) -> impl Iterator<Item = (Disturbance, Self)> {
+        (0..self.left.len()).map(|index| {
+            let mut next = self.clone();
+            (next.left.remove(index), next)
+        })
+    }
+}
+
+fn policy_outcomes(start: Run<Agent>) -> Outcomes {
+    let (mut pending, mut outcomes) = (vec![start], Outcomes::new());
+    while let Some(run) = pending.pop() {
+        for (disturbance, mut next) in run.disturbed() {
+            next.at.command(&disturbance.command()).unwrap();
+            pending.push(next);
+        }
+        let (mut next, mut done) = (run.clone(), None);
+        let outcome = next.at.step(|event| done = event.action().or(done.take())).unwrap();
+        if run.may_fail && done.as_ref().is_some_and(|action| action.arguments().is_empty()) {
+            let mut failed = Run { may_fail: false, ..run };
+            failed.at.step_with(|_| Err("by choice".into()), |_| {}).unwrap();
+            pending.push(failed);
+        }
+        next.actions.extend(done.map(|action| format!(" {action}")));
+        match outcome {
+            Some(Outcome::StepLimit) => return Outcomes::from([format!("endless:{}", next.actions)]),
+            Some(outcome) => _ = outcomes.insert(format!("{outcome}:{}", next.actions)),
+            None => pending.push(next),
+        }
+    }
+    outcomes
+}
+
+#[test]
+fn two_disturbances_and_a_failure_give_the_outcomes_of_copied_agents() {
+    let selects =
+        [("applicable", Select::Applicable), ("declared", Select::Declared), ("random", Select::Random)];
+    let schedules =
+        [("ordered", Schedule::Ordered), ("round-robin", Schedule::RoundRobin), ("random", Schedule::Random)];
+    let mut most = 0;
+    for seed in seeds(60) {
+        let rng = &mut Rng::with_seed(seed);
+        let problem = random_problem(rng);
+        let (select, schedule) = (selects[rng.usize(..5) % 3], schedules[rng.usize(..5) % 3]);
+        let mut options = Options::default();
+        (options.select, options.schedule, options.seed) = (select.1, schedule.1, seed);
+        (options.retry, options.max_steps) = (rng.u8(..4) == 0, Some(300));
+        let left = vec![Disturbance::random(rng), Disturbance::random(rng)];
+        let mut flags = format!("--select {} --schedule {} --seed {seed}{MAY_FAIL}", select.0, schedule.0);
+        flags.extend(left.iter().map(Disturbance::flag).chain(options.retry.then(|| " --retry".into())));
+
+        let at = Agent::from_text(&problem.domain_text(), &problem.problem_text(), options).unwrap();
+        let expected = policy_outcomes(Run { at, actions: String::new(), left, may_fail: true });
+        assert_explores(&problem, &flags, &expected);
+        most = most.max(expected.len());
+    }
+    assert!(most >= 20, "the timings made too little difference");
+}
+
+/// `None` if there are too many runs to go through one by one.
+fn legal_outcomes(start: Run<Configuration>) -> Option<Outcomes> {
+    let (mut pending, mut outcomes) = (vec![start], Outcomes::new());
+    for _ in 0..1500 {
+        let Some(run) = pending.pop() else { return Some(outcomes) };
+        for (disturbance, mut next) in run.disturbed() {
+            match disturbance {
+                Disturbance::Inject(task) => next.at.inject(1000, task),
+                Disturbance::Sense(atom, holds) => next.at.sense(atom, holds),
+            }
+            pending.push(next);
+        }
+        let steps = run.at.steps();
+        if steps.is_empty() {
+            let outcome = if run.at.is_successful() { "success" } else { "blocked" };
+            outcomes.insert(format!("{outcome}:{}", run.actions));
+        }
+        for step in steps {
+            let mut next = run.clone();
+            if let Step::Act { task, action: Some(action), .. } = &step {
+                next.actions += &format!(" {action}");
+                if run.may_fail && action.argument.is_none() {
+                    let mut failed = Run { may_fail: false, ..run.clone() };
+                    failed.at.fail(*task);
+                    pending.push(failed);
+                }
+            }
+            next.at.take(&step, None);
+            pending.push(next);
+        }
+    }
+    None
+}
+
+#[test]
+fn all_choices_under_disturbances_give_the_outcomes_of_the_reference() {
+    let mut compared = 0;
+    for seed in seeds(100) {
+        let rng = &mut Rng::with_seed(seed);
+        let (problem, disturbance, may_fail) = (random_problem(rng), Disturbance::random(rng), rng.bool());
+        let flags = format!("--all-choices{}{}", disturbance.flag(), if may_fail { MAY_FAIL } else { "" });
+        let at = Configuration::new(&problem);
+        if let Some(expected) =
+            legal_outcomes(Run { at, actions: String::new(), left: vec![disturbance], may_fail })
+        {
+            assert_explores(&problem, &flags, &expected);
+            compared += 1;
+        }
+    }
+    assert!(compared >= 25, "only {compared} problems were small enough");
+}

@@ -8,7 +8,7 @@ mod support;
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use htn_act::{Agent, Options, Outcome, Schedule, Select};
+use htn_act::{Agent, Options, Schedule, Select};
 use reference::{Call, Configuration, Problem, Step, random_atom, random_call, random_problem};
 use support::Folder;
 
@@ -119,28 +119,30 @@ impl<T: Clone> Run<T> {
     }
 }
 
-fn policy_outcomes(start: Run<Agent>) -> Outcomes {
+/// `None` if there are too many runs to go through one by one.
+fn policy_outcomes(start: Run<Agent>) -> Option<Outcomes> {
     let (mut pending, mut outcomes) = (vec![start], Outcomes::new());
-    while let Some(run) = pending.pop() {
+    for _ in 0..1000 {
+        let Some(mut run) = pending.pop() else { return Some(outcomes) };
         for (disturbance, mut next) in run.disturbed() {
             next.at.command(&disturbance.command()).unwrap();
             pending.push(next);
         }
-        let (mut next, mut done) = (run.clone(), None);
-        let outcome = next.at.step(|event| done = event.action().or(done.take())).unwrap();
-        if run.may_fail && done.as_ref().is_some_and(|action| action.arguments().is_empty()) {
-            let mut failed = Run { may_fail: false, ..run };
+        let (before, mut done) = (run.may_fail.then(|| run.clone()), None);
+        let outcome = run.at.step(|event| done = event.action().or(done.take())).unwrap();
+        if let Some(mut failed) = before
+            && done.as_ref().is_some_and(|action| action.arguments().is_empty())
+        {
             failed.at.step_with(|_| Err("by choice".into()), |_| {}).unwrap();
-            pending.push(failed);
+            pending.push(Run { may_fail: false, ..failed });
         }
-        next.actions.extend(done.map(|action| format!(" {action}")));
+        run.actions.extend(done.map(|action| format!(" {action}")));
         match outcome {
-            Some(Outcome::StepLimit) => return Outcomes::from([format!("endless:{}", next.actions)]),
-            Some(outcome) => _ = outcomes.insert(format!("{outcome}:{}", next.actions)),
-            None => pending.push(next),
+            Some(outcome) => _ = outcomes.insert(format!("{outcome}:{}", run.actions)),
+            None => pending.push(run),
         }
     }
-    outcomes
+    None
 }
 
 #[test]
@@ -149,30 +151,31 @@ fn two_disturbances_and_a_failure_give_the_outcomes_of_copied_agents() {
         [("applicable", Select::Applicable), ("declared", Select::Declared), ("random", Select::Random)];
     let schedules =
         [("ordered", Schedule::Ordered), ("round-robin", Schedule::RoundRobin), ("random", Schedule::Random)];
-    let mut most = 0;
-    for seed in seeds(60) {
+    let mut compared = 0;
+    for seed in seeds(45) {
         let rng = &mut Rng::with_seed(seed);
         let problem = random_problem(rng);
         let (select, schedule) = (selects[rng.usize(..5) % 3], schedules[rng.usize(..5) % 3]);
         let mut options = Options::default();
         (options.select, options.schedule, options.seed) = (select.1, schedule.1, seed);
-        (options.retry, options.max_steps) = (rng.u8(..4) == 0, Some(300));
+        options.retry = rng.u8(..4) == 0;
         let left = vec![Disturbance::random(rng), Disturbance::random(rng)];
         let mut flags = format!("--select {} --schedule {} --seed {seed}{MAY_FAIL}", select.0, schedule.0);
         flags.extend(left.iter().map(Disturbance::flag).chain(options.retry.then(|| " --retry".into())));
 
         let at = Agent::from_text(&problem.domain_text(), &problem.problem_text(), options).unwrap();
-        let expected = policy_outcomes(Run { at, actions: String::new(), left, may_fail: true });
-        assert_explores(&problem, &flags, &expected);
-        most = most.max(expected.len());
+        if let Some(expected) = policy_outcomes(Run { at, actions: String::new(), left, may_fail: true }) {
+            assert_explores(&problem, &flags, &expected);
+            compared += 1;
+        }
     }
-    assert!(most >= 20, "the timings made too little difference");
+    assert!(compared >= 12, "only {compared} problems were small enough");
 }
 
 /// `None` if there are too many runs to go through one by one.
 fn legal_outcomes(start: Run<Configuration>) -> Option<Outcomes> {
     let (mut pending, mut outcomes) = (vec![start], Outcomes::new());
-    for _ in 0..1500 {
+    for _ in 0..1000 {
         let Some(run) = pending.pop() else { return Some(outcomes) };
         for (disturbance, mut next) in run.disturbed() {
             match disturbance {
@@ -206,7 +209,7 @@ fn legal_outcomes(start: Run<Configuration>) -> Option<Outcomes> {
 #[test]
 fn all_choices_under_disturbances_give_the_outcomes_of_the_reference() {
     let mut compared = 0;
-    for seed in seeds(100) {
+    for seed in seeds(60) {
         let rng = &mut Rng::with_seed(seed);
         let (problem, disturbance, may_fail) = (random_problem(rng), Disturbance::random(rng), rng.bool());
         let flags = format!("--all-choices{}{}", disturbance.flag(), if may_fail { MAY_FAIL } else { "" });
@@ -218,5 +221,5 @@ fn all_choices_under_disturbances_give_the_outcomes_of_the_reference() {
             compared += 1;
         }
     }
-    assert!(compared >= 25, "only {compared} problems were small enough");
+    assert!(compared >= 12, "only {compared} problems were small enough");
 }

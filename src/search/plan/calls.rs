@@ -9,11 +9,15 @@ use crate::model::{Id, Model};
 pub(super) struct Call {
     /// The task and the state, hashed.
     pub key: u64,
+    /// What the ledger is asked: the key, with whatever else decides if the task can be done.
+    pub question: u64,
+    /// How many recursive bodies it is inside.
+    pub nesting: u32,
     /// Shared by a task and the instances of itself that it starts with.
     pub nest: u32,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Calls {
     /// By couple, from `first` on. Couples are made and undone like a stack.
     records: Vec<Record>,
@@ -50,7 +54,7 @@ pub(super) enum Recurrence {
 
 impl Calls {
     pub fn new(ledger: Ledger) -> Self {
-        Self { ledger, ..Self::default() }
+        Self { records: Vec::new(), first: 0, ledger }
     }
 
     #[inline]
@@ -58,9 +62,10 @@ impl Calls {
         self.records.get(couple.index().wrapping_sub(self.first))
     }
 
+    /// The call that a body was given to, with the body's own nesting. `None` if the search did not make it.
     #[inline]
-    pub fn nest(&self, couple: CoupleId) -> Option<u32> {
-        self.get(couple).map(|record| record.call.nest)
+    pub fn of(&self, couple: CoupleId) -> Option<Call> {
+        self.get(couple).map(|record| record.call)
     }
 
     /// `stands_alone` says that nothing outside the task can affect whether it can be done.
@@ -70,17 +75,18 @@ impl Calls {
         configuration: &Configuration,
         model: &Model,
         leaf: NodeId,
-        key: u64,
+        call: Call,
         stands_alone: bool,
     ) -> (Recurrence, u64) {
-        match self.ledger.ask(key) {
-            Standing::New if stands_alone => (Recurrence::Within(0), 0),
-            Standing::New => {
-                self.ledger.answer(key);
-                (Recurrence::Within(0), 0)
-            }
+        let standing = self.ledger.ask(call.question);
+        if standing == Standing::New && !stands_alone {
+            self.ledger.answer(call.question);
+        }
+        match standing {
             Standing::Open => (Recurrence::Futile, 0),
-            Standing::Answered => self.look_up(configuration, model, leaf, key),
+            // A task above with the same key would have asked the same question.
+            Standing::New if call.question == call.key => (Recurrence::Within(0), 0),
+            Standing::New | Standing::Answered => self.look_up(configuration, model, leaf, call.key),
         }
     }
 
@@ -139,7 +145,7 @@ impl Calls {
             && applies(couple)
         {
             if record.knowledge == Knowledge::Unanswered {
-                self.ledger.answer(record.call.key);
+                self.ledger.answer(record.call.question);
             }
             (record.knowledge, couple) = (to, record.caller);
         }

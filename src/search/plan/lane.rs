@@ -15,7 +15,8 @@ pub(super) struct Lane {
     base: usize,
     schedule: Schedule,
     dive: Option<Dive>,
-    ledgers: Ledgers,
+    /// From the last pass.
+    ledgers: Option<Ledgers>,
     /// The effort of the passes that have ended.
     past_effort: u64,
     /// The effort of the turns in which the path grew longer than ever.
@@ -41,7 +42,7 @@ impl Lane {
             base: configuration.footprint(),
             schedule: Schedule::new(role),
             dive: None,
-            ledgers: Ledgers::default(),
+            ledgers: None,
             past_effort: 0,
             fruitful_effort: 0,
             deepest: 0,
@@ -88,10 +89,10 @@ impl Lane {
                 cx,
                 aim,
                 self.schedule.strategy(terrain),
-                std::mem::take(&mut self.ledgers),
+                self.ledgers.take().unwrap_or_else(|| Ledgers::new(self.schedule.role.room())),
             )?),
         };
-        let (before, budget) = (dive.effort, self.schedule.budget(dive.deepest));
+        let (before, budget) = (dive.effort, self.schedule.budget());
         let memory = self.base + self.schedule.role.memory();
         let stop = dive.run(cx, until.saturating_sub(self.past_effort).min(budget), memory)?;
         if dive.deepest > self.deepest {
@@ -101,18 +102,13 @@ impl Lane {
         }
         match stop {
             Stop::Plan => return Ok(Progress::Plan(dive.actions())),
-            Stop::Paused if dive.effort < self.schedule.budget(dive.deepest) => return Ok(Progress::Paused),
+            Stop::Paused if dive.effort < self.schedule.budget() => return Ok(Progress::Paused),
             Stop::Exhausted if dive.is_proof() => return Ok(Progress::Proved),
             Stop::OutOfMemory => self.is_spent = !self.schedule.recover(),
             Stop::Paused | Stop::Exhausted => self.schedule.advance(dive.omitted),
         }
         self.past_effort += dive.effort;
-        self.ledgers = self
-            .dive
-            .take()
-            .filter(|_| self.schedule.role.learns())
-            .map(Dive::into_ledgers)
-            .unwrap_or_default();
+        self.ledgers = self.dive.take().filter(|_| self.schedule.role.learns()).map(Dive::into_ledgers);
         self.start.restore(cx.configuration);
         Ok(if self.is_spent { Progress::Spent } else { Progress::Paused })
     }

@@ -3,8 +3,6 @@
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
-use crate::limits;
-
 /// The low bits of an entry hold its standing, and the rest its key.
 const STANDING: u64 = 3;
 const OPEN: u64 = 0;
@@ -17,8 +15,9 @@ const ANSWERED: u64 = 2;
 /// A search may turn back at a question that is open, whether it has failed already or is still being
 /// worked on further up. If none of the questions so relied on is ever answered, nothing was lost:
 /// the shortest answer to any of them would have passed through none of the others.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Ledger {
+    room: usize,
     entries: HashTable<u64>,
     misled: bool,
 }
@@ -32,9 +31,14 @@ pub(super) enum Standing {
 }
 
 impl Ledger {
+    /// With `room` for so many questions, after which it starts afresh.
+    pub fn new(room: usize) -> Self {
+        Self { room, entries: HashTable::new(), misled: false }
+    }
+
     #[inline]
     pub fn ask(&mut self, key: u64) -> Standing {
-        if self.entries.len() >= limits::SEARCH_NODES {
+        if self.entries.len() >= self.room {
             self.forget();
         }
         let key = key & !STANDING;
@@ -90,7 +94,7 @@ mod tests {
 
     #[test]
     fn only_an_answer_to_a_question_relied_on_misleads() {
-        let mut ledger = Ledger::default();
+        let mut ledger = Ledger::new(8);
         assert_eq!([4, 8, 8].map(|key| ledger.ask(key)), [Standing::New, Standing::New, Standing::Open]);
         ledger.answer(4);
         assert!(!ledger.has_misled());
@@ -100,7 +104,7 @@ mod tests {
 
     #[test]
     fn answers_outlast_a_pass() {
-        let mut ledger = Ledger::default();
+        let mut ledger = Ledger::new(8);
         ledger.ask(4);
         ledger.ask(8);
         ledger.answer(4);

@@ -8,12 +8,14 @@ mod dive;
 mod fingerprint;
 mod frontier;
 mod guide;
+mod hierarchy;
 mod lane;
 mod ledger;
 mod outline;
 mod solution;
 mod strategy;
 mod technique;
+mod visited;
 pub(crate) mod writer;
 
 use dive::Context;

@@ -1,12 +1,15 @@
 //! What a search needs to know of the domain's shape, worked out once.
 
-use crate::model::{BodyId, Condition, ConditionId, Id, Language, Model, Network, Slot, Table, TaskId};
+use super::hierarchy::{recursive_bodies, smallest_first};
+use crate::model::{BodyId, Condition, ConditionId, Language, Model, Network, Slot, Table, TaskId};
 
 #[derive(Clone, Debug)]
 pub(super) struct Outline {
     pub bodies: Table<BodyId, BodyOutline>,
     /// Each task's bodies, those with the smallest decomposition first.
     pub smallest_first: Table<TaskId, Vec<BodyId>>,
+    /// One of the body's subtasks can lead back to its task.
+    pub is_recursive: Table<BodyId, bool>,
     pub is_totally_ordered: bool,
     pub has_constraints: bool,
     pub has_immediates: bool,
@@ -33,6 +36,7 @@ impl Outline {
         Self {
             bodies,
             smallest_first: smallest_first(model),
+            is_recursive: recursive_bodies(model),
             is_totally_ordered,
             has_constraints: networks().any(|network| !network.constraints.is_empty()),
             has_immediates: networks().flat_map(|network| &network.subtasks).any(|subtask| subtask.immediate),
@@ -75,35 +79,4 @@ fn sequence(network: &Network) -> Option<Vec<u32>> {
         }
     }
     Some(sequence)
-}
-
-/// Knuth's generalisation of Dijkstra's algorithm: a body's size is known once its subtasks' are.
-fn smallest_first(model: &Model) -> Table<TaskId, Vec<BodyId>> {
-    use std::cmp::Reverse;
-    let mut callers: Table<TaskId, Vec<BodyId>> = model.tasks.ids().map(|_| Vec::new()).collect();
-    let mut known = std::collections::BinaryHeap::new();
-    // How many subtasks of each body have no size yet, and the sum of the others' sizes.
-    let mut sums: Vec<(usize, u64)> = Vec::new();
-    for (id, body) in model.bodies.iter() {
-        sums.push((body.network.subtasks.len(), 1));
-        let Some(task) = body.task() else { continue };
-        body.network.subtasks.iter().for_each(|subtask| callers[subtask.task].push(id));
-        known.extend(body.network.subtasks.is_empty().then_some(Reverse((1, task))));
-    }
-    known.extend(model.tasks.iter().filter(|(_, task)| !task.is_compound()).map(|(id, _)| Reverse((1, id))));
-    while let Some(Reverse((size, task))) = known.pop() {
-        for body in std::mem::take(&mut callers[task]) {
-            let (unknown, sum) = &mut sums[body.index()];
-            (*unknown, *sum) = (*unknown - 1, sum.saturating_add(size));
-            known.extend(
-                model.bodies[body].task().filter(|_| *unknown == 0).map(|task| Reverse((*sum, task))),
-            );
-        }
-    }
-    let sorted = |bodies: &[BodyId]| {
-        let mut bodies = bodies.to_vec();
-        bodies.sort_by_key(|body| sums[body.index()]);
-        bodies
-    };
-    model.tasks.iter().map(|(_, task)| sorted(&task.bodies)).collect()
 }

@@ -3,6 +3,7 @@
 use super::dive::Omitted;
 use super::{Technique, Techniques};
 use crate::limits;
+use crate::model::mix;
 
 /// The ways in which a pass may leave part of the search out, and the order in which it tries the rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,8 +14,10 @@ pub(super) struct Strategy {
     pub recurrences: u32,
     /// A task that starts with itself looks at each of its instances once, as a graph search would.
     pub visits_once: bool,
-    /// How many steps a plan may have.
-    pub depth: u32,
+    /// How many recursive bodies may be inside one another. Under any bound the search is finite.
+    pub nesting: Option<u32>,
+    /// Each part of the goal is left to the top-level tasks that name its object.
+    pub assigns_goals: bool,
     /// States are alike only if their facts are in the same order, where a `:first` could tell.
     pub minds_ages: bool,
     /// If set, facts are tried in an order drawn from this seed, and not oldest first.
@@ -51,7 +54,7 @@ pub(super) struct Terrain {
 pub(super) enum Role {
     /// Depth first in written order: at first leaving much out, then less and less.
     Leading,
-    /// Short plans first, so that no endless branch can hide one.
+    /// Shallow plans first, so that no endless branch can hide one.
     Deepening,
     /// The same, on its own, for every plan.
     Enumerating,
@@ -65,13 +68,11 @@ pub(super) struct Schedule {
     pub role: Role,
     pass: u64,
     recurrences: u32,
-    depth: u32,
+    nesting: Option<u32>,
 }
 
 /// JSHOP2 puts no bound on recursion, but where a task recurs this often in one state it hardly ever returns.
 const SHOP_RECURRENCES: u32 = 16;
-
-const FIRST_DEPTH: u32 = 16;
 
 /// The effort of the shortest restart.
 const RESTART: u64 = 1 << 17;
@@ -107,6 +108,15 @@ impl Role {
         }
     }
 
+    /// How many hashes each of its tables holds.
+    pub fn room(self) -> usize {
+        if matches!(self, Self::Leading | Self::Enumerating) {
+            limits::SEARCH_NODES
+        } else {
+            limits::SEARCH_NODES / 4
+        }
+    }
+
     /// Whether a pass hands on what it has found to have an answer, so that the next leaves out less.
     pub fn learns(self) -> bool {
         self != Self::Restarting
@@ -115,8 +125,8 @@ impl Role {
 
 impl Schedule {
     pub fn new(role: Role) -> Self {
-        let depth = if matches!(role, Role::Deepening | Role::Enumerating) { FIRST_DEPTH } else { u32::MAX };
-        Self { role, pass: 0, recurrences: 0, depth }
+        let nesting = matches!(role, Role::Deepening | Role::Enumerating).then_some(1);
+        Self { role, pass: 0, recurrences: 0, nesting }
     }
 
     pub fn strategy(&self, terrain: Terrain) -> Strategy {
@@ -125,13 +135,16 @@ impl Schedule {
             bodies: BodyOrder::Written,
             recurrences: self.recurrences,
             visits_once: false,
-            depth: self.depth,
+            nesting: self.nesting,
+            assigns_goals: false,
             minds_ages: true,
             shuffle: None,
         };
         let is_linear = terrain.has_choice_of_order && terrain.techniques.has(Technique::Linear);
         let visits_once = terrain.techniques.has(Technique::Repeats);
-        let (pass, quick) = (self.pass, Strategy { minds_ages: false, recurrences: 0, ..thorough });
+        let (pass, quick) =
+            (self.pass, Strategy { minds_ages: false, recurrences: 0, assigns_goals: true, ..thorough });
+        let draw = |which| mix(pass, which);
         match self.role {
             Role::Leading if pass == 0 && terrain.keeps_order => {
                 Strategy { recurrences: SHOP_RECURRENCES, ..quick }
@@ -153,15 +166,19 @@ impl Schedule {
                     _ => BodyOrder::Random(pass),
                 },
                 recurrences: u32::from(pass % 5 == 4),
-                visits_once: visits_once && pass % 7 < 4,
+                visits_once: visits_once && !draw(0).is_multiple_of(3),
+                nesting: draw(1)
+                    .is_multiple_of(2)
+                    .then(|| 1 + (draw(2) % (2 + pass.max(1).ilog2() as u64 / 2)) as u32),
+                assigns_goals: pass > 0 && !draw(3).is_multiple_of(3),
                 shuffle: (pass > 0 && !terrain.keeps_order).then_some(pass),
                 ..quick
             },
         }
     }
 
-    /// The effort that the present pass may have, given the most steps that its path has had.
-    pub fn budget(&self, _deepest: usize) -> u64 {
+    /// The effort that the present pass may have, .
+    pub fn budget(&self) -> u64 {
         if self.role == Role::Restarting { RESTART * luby(self.pass) } else { u64::MAX }
     }
 
@@ -169,21 +186,18 @@ impl Schedule {
     pub fn advance(&mut self, omitted: Omitted) {
         // The leading lane's first pass leaves out more than recurrences.
         let is_quick = self.role == Role::Leading && self.pass == 0;
-        self.recurrences += u32::from(omitted.recurrences && !is_quick);
-        if omitted.deep && self.depth != u32::MAX {
-            self.depth = self.depth.saturating_add(self.depth / 4).min(u32::MAX - 1);
+        let is_due = !omitted.deep || self.pass % 3 == 2 || self.role == Role::Enumerating;
+        self.recurrences += u32::from(omitted.recurrences && is_due && !is_quick);
+        if omitted.deep && self.role != Role::Restarting {
+            self.nesting = self.nesting.map(|nesting| nesting.saturating_add(1 + nesting / 4));
         }
         self.pass += 1;
     }
 
     /// The pass has run out of memory. False if the next would too.
     pub fn recover(&mut self) -> bool {
-        let was_unbounded = self.depth == u32::MAX;
-        if self.role != Role::Restarting {
-            self.depth = FIRST_DEPTH;
-        }
         self.pass += 1;
-        was_unbounded
+        self.role == Role::Restarting || self.nesting.replace(1).is_none()
     }
 }
 

@@ -44,11 +44,6 @@ impl Dive {
     pub(super) fn expand(&mut self, cx: &mut Context, index: u32) -> Fallible<Next> {
         let leaf = self.frontier.leaves()[index as usize];
         let (configuration, model) = (&mut *cx.configuration, cx.model);
-        if self.moves.len() >= self.strategy.depth as usize {
-            self.omitted.deep = true;
-            self.calls.excuse(configuration.tree[leaf].owner);
-            return Ok(Next::Backtrack);
-        }
         let call = match configuration.subtask(model, leaf) {
             Some(subtask) if model.tasks[subtask.task].is_compound() => self.call(cx, leaf, subtask)?,
             _ if configuration.tree[leaf].failed || configuration.has_violated_monitor() => None,
@@ -76,14 +71,19 @@ impl Dive {
 
         let caller = &configuration.tree[owner];
         let starts_itself = !caller.started && model.bodies[caller.body].task() == Some(subtask.task);
-        let nest = self.calls.nest(owner).filter(|_| starts_itself);
+        let above = self.calls.of(owner);
+        let nest = above.filter(|_| starts_itself).map(|above| above.nest);
         if let Some(nest) = nest.filter(|_| self.strategy.visits_once)
-            && !self.checks.is_first_visit(mix(key, nest.into()))
+            && !self.checks.visited.is_news(mix(key, nest.into()), 0)
         {
             self.omitted.other = true;
             return Ok(None);
         }
-        let (recurrence, cost) = self.calls.ask(configuration, model, leaf, key, stands_alone);
+        self.nests = self.nests.wrapping_add(1);
+        let nesting = above.map_or(0, |above| above.nesting);
+        let question = if self.asks_by_nesting() { mix(key, nesting.into()) } else { key };
+        let call = Call { key, question, nesting, nest: nest.unwrap_or(self.nests) };
+        let (recurrence, cost) = self.calls.ask(configuration, model, leaf, call, stands_alone);
         self.effort += cost;
         match recurrence {
             Recurrence::Futile => Ok(None),
@@ -91,11 +91,15 @@ impl Dive {
                 self.omitted.recurrences = true;
                 Ok(None)
             }
-            Recurrence::Within(_) => {
-                self.nests = self.nests.wrapping_add(1);
-                Ok(Some(Call { key, nest: nest.unwrap_or(self.nests) }))
-            }
+            Recurrence::Within(_) => Ok(Some(call)),
         }
+    }
+
+    /// Under a bound on nesting, a task that fails deep down may yet be done higher up. Telling the two
+    /// apart keeps both failures, but hides the cycles that a complete list of plans has to rule out.
+    #[inline]
+    fn asks_by_nesting(&self) -> bool {
+        self.strategy.nesting.is_some() && !self.aim.wants_all
     }
 
     /// Takes the next way that has a solution, and offers the rest.
@@ -120,7 +124,7 @@ impl Dive {
                 ways.open = None;
                 continue;
             }
-            let (way, index, call) = (*way, ways.index, ways.call);
+            let (way, index, mut call) = (*way, ways.index, ways.call);
             match way.kind {
                 WayKind::Action(operator) => {
                     let operator = operator.map(|operator| (operator, way.frame));
@@ -131,6 +135,17 @@ impl Dive {
                 WayKind::Body(body) => {
                     ways.branch = Some(cx.model.bodies[body].guard.earlier.len() as u32);
                     self.skip_later_branches(cx, &mut ways, leaf);
+                    call.nesting += u32::from(cx.knowledge.outline.is_recursive[body]);
+                    if self.strategy.nesting.is_some_and(|most| call.nesting > most) {
+                        self.omitted.deep = true;
+                        if !self.asks_by_nesting() {
+                            self.calls.ledger.answer(call.question);
+                            self.calls.excuse(cx.configuration.tree[leaf].owner);
+                        }
+                        cx.configuration.store.close(way.solutions);
+                        ways.open = None;
+                        continue;
+                    }
                 }
             }
             if !cx.configuration.store.may_have_more(&way.solutions) {

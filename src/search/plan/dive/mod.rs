@@ -68,17 +68,25 @@ pub(super) struct Dive {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Omitted {
-    /// Plans longer than the strategy's depth.
+    /// Recursion deeper than the strategy's nesting.
     pub deep: bool,
     pub recurrences: bool,
     pub other: bool,
 }
 
 /// What one pass hands on to the next.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Ledgers {
     tasks: Ledger,
     nodes: Ledger,
+    room: usize,
+}
+
+impl Ledgers {
+    /// With `room` for so many hashes in each table of a pass.
+    pub fn new(room: usize) -> Self {
+        Self { tasks: Ledger::new(room), nodes: Ledger::new(room), room }
+    }
 }
 
 /// Why a pass has stopped. It can go on from all but the last two.
@@ -153,7 +161,7 @@ impl Dive {
             moves: Vec::new(),
             deepest: 0,
             calls: Calls::new(ledgers.tasks),
-            checks: Checks::new(cx, aim, ledgers.nodes),
+            checks: Checks::new(cx, aim, strategy, ledgers.nodes, ledgers.room),
             replacing: Replacing::new(cx, aim),
             fingerprinter: Fingerprinter::default(),
             opened: Vec::new(),
@@ -209,7 +217,11 @@ impl Dive {
     }
 
     pub fn into_ledgers(self) -> Ledgers {
-        let mut ledgers = Ledgers { tasks: self.calls.ledger, nodes: self.checks.into_ledger() };
+        let mut ledgers = Ledgers {
+            tasks: self.calls.ledger,
+            room: self.checks.visited.room(),
+            nodes: self.checks.into_ledger(),
+        };
         ledgers.tasks.reopen();
         ledgers.nodes.reopen();
         ledgers

@@ -5,6 +5,8 @@ use crate::logic::Fallible;
 use crate::model::mix;
 use crate::search::plan::guide::GoalWatch;
 use crate::search::plan::ledger::{Ledger, Standing};
+use crate::search::plan::strategy::Strategy;
+use crate::search::plan::visited::Visited;
 use crate::search::plan::{Aim, Technique};
 
 /// The allowance that each action earns for each kind of check.
@@ -15,7 +17,7 @@ const EARNINGS: i64 = 256;
 /// plan. Leaving one out loses no plan, and a cycle is still caught on a later round.
 #[derive(Clone, Debug)]
 pub(super) struct Checks {
-    visited: Ledger,
+    pub visited: Visited,
     repeats_allowance: i64,
     goal: Option<GoalWatch>,
     goal_allowance: i64,
@@ -25,23 +27,19 @@ pub(super) struct Checks {
 }
 
 impl Checks {
-    pub fn new(cx: &mut Context, aim: Aim, fruitful: Ledger) -> Self {
+    pub fn new(cx: &mut Context, aim: Aim, strategy: Strategy, fruitful: Ledger, room: usize) -> Self {
         let watches_goal =
             cx.knowledge.techniques.has(Technique::Goal) && aim.task.is_none() && !aim.may_replace;
         let guide = cx.knowledge.guide.as_ref().filter(|_| watches_goal);
         Self {
-            visited: Ledger::default(),
+            visited: Visited::new(room),
             repeats_allowance: 0,
-            goal: guide.and_then(|guide| guide.watch_goal(&mut cx.configuration.store)),
+            goal: guide
+                .and_then(|guide| guide.watch_goal(cx.configuration, cx.model, strategy.assigns_goals)),
             goal_allowance: 0,
             fruitful,
             path: Vec::new(),
         }
-    }
-
-    #[inline]
-    pub fn is_first_visit(&mut self, key: u64) -> bool {
-        self.visited.ask(key) == Standing::New
     }
 
     pub fn has_misled(&self) -> bool {
@@ -95,6 +93,7 @@ impl Dive {
         }
         let is_lost = watch.is_lost(cx.configuration, cx.model, guide);
         self.effort += watch.cost / 4;
+        self.omitted.other |= is_lost && watch.is_narrowed();
         self.checks.goal_allowance -= if is_lost { 0 } else { watch.cost as i64 };
         is_lost
     }
@@ -110,12 +109,15 @@ impl Dive {
             self.fingerprinter.configuration(cx.configuration, cx.model, outline, self.replacing.newest)?;
         let key = self.aged(cx, key);
         self.effort += self.fingerprinter.cost / 4;
+        let innermost =
+            self.frontier.leaves().last().and_then(|&leaf| self.calls.of(cx.configuration.tree[leaf].owner));
+        let nesting = innermost.filter(|_| self.strategy.nesting.is_some()).map_or(0, |call| call.nesting);
         let checks = &mut self.checks;
         let is_repeat = if !self.aim.wants_all {
-            !checks.is_first_visit(key)
+            !checks.visited.is_news(key, nesting)
         } else if checks.fruitful.ask(key) == Standing::Open {
             true
-        } else if checks.is_first_visit(mix(key, self.path.actions)) {
+        } else if checks.visited.is_news(mix(key, self.path.actions), nesting) {
             checks.path.truncate(self.path.nodes as usize);
             checks.path.push(key);
             self.path.nodes += 1;

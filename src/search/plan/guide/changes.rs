@@ -5,6 +5,7 @@ use crate::model::{
     BodyId, Change, Effect, Id, Model, Scope, Slot, SortId, Sorts, Subtask, Symbol, Table, Target, TaskId,
     Term,
 };
+use crate::search::plan::hierarchy::callers;
 
 /// Past this many patterns for one task and predicate, one that matches anything stands for the rest.
 const MOST_PATTERNS: usize = 24;
@@ -52,7 +53,7 @@ impl Changes {
                 }
             }
         }
-        let callers = super::callers(model);
+        let callers = callers(model);
         while let Some((task, pattern)) = found.pending.pop() {
             for &(body, position) in &callers[task] {
                 if let Some((caller, pattern)) = pattern.in_caller(model, body, position, sorts) {

@@ -16,8 +16,9 @@ use literal::Literal;
 use needs::{Need, Needs};
 
 use super::{Technique, Techniques};
+use crate::engine::Configuration;
 use crate::logic::{Frame, Store};
-use crate::model::{BodyId, Condition, ConditionId, Model, OperatorId, Scope, Slot, Table, TaskId};
+use crate::model::{BodyId, Condition, ConditionId, Model, OperatorId, Scope, Slot, Table};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -73,8 +74,18 @@ impl Guide {
         &self.conditions
     }
 
-    pub fn watch_goal(&self, store: &mut Store) -> Option<GoalWatch> {
-        GoalWatch::new(&self.goal, store)
+    /// See [`GoalWatch::assign`] for `assigns`.
+    pub fn watch_goal(
+        &self,
+        configuration: &mut Configuration,
+        model: &Model,
+        assigns: bool,
+    ) -> Option<GoalWatch> {
+        let mut watch = GoalWatch::new(&self.goal, &mut configuration.store)?;
+        if assigns {
+            watch.assign(configuration, model, self);
+        }
+        Some(watch)
     }
 
     /// `frame` holds the body's fresh variables.
@@ -154,15 +165,4 @@ impl Guide {
 fn bound_parameters(store: &Store, frame: Frame, arity: u32) -> u64 {
     let bit = |slot| u64::from(store.bindings.content(frame.cell(Slot(slot))).is_ground()) << slot;
     (0..arity.min(64)).map(bit).sum()
-}
-
-/// For each task, the methods' bodies that hold it, with its position there.
-fn callers(model: &Model) -> Table<TaskId, Vec<(BodyId, u32)>> {
-    let mut callers: Table<TaskId, Vec<_>> = model.tasks.ids().map(|_| Vec::new()).collect();
-    for (id, body) in model.bodies.iter().filter(|(_, body)| body.task().is_some()) {
-        for (position, subtask) in (0..).zip(&body.network.subtasks) {
-            callers[subtask.task].push((id, position));
-        }
-    }
-    callers
 }

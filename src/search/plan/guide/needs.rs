@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 use super::changes::Changes;
 use super::literal::Literal;
 use crate::model::{Body, BodyId, Model, Network, Sorts, Table, TaskId};
+use crate::search::plan::hierarchy::callers;
 
 /// Subtasks are sets in one word. Those of a wider body are not looked into.
 const MOST_SUBTASKS: usize = 64;
@@ -34,7 +35,7 @@ impl Needs {
     /// The greatest fixpoint: a task needs what each of its bodies does, by induction on decompositions.
     pub fn of(model: &Model, changes: &Changes, sorts: &mut Sorts, is_interleaved: bool) -> Self {
         let mut needs = Self { tasks: model.tasks.ids().map(|_| None).collect(), is_interleaved };
-        let callers = super::callers(model);
+        let callers = callers(model);
         let mut queued: Table<BodyId, bool> =
             model.bodies.iter().map(|(_, body)| body.task().is_some()).collect();
         let mut pending: VecDeque<_> = model.bodies.ids().filter(|&body| queued[body]).collect();

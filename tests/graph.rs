@@ -112,6 +112,13 @@ fn an_undefined_task_is_marked_and_other_errors_are_refused() {
 }
 
 #[test]
+fn a_graph_past_the_limit_is_refused_but_its_parts_are_not() {
+    let folder = Folder::with(ERRAND, "", &"(!pay)".repeat(100_000));
+    folder.run("graph domain.htn problem.htn").status(2).stdout("").stderr_has("the limit of 262144 boxes");
+    folder.run("graph domain.htn problem.htn --task shop").status(0).stdout_has("on-foot");
+}
+
+#[test]
 fn an_hddl_guard_keeps_its_negations() {
     let domain =
         "(define (domain d) (:predicates (p ?x) (q)) (:task t) (:method m :task (t) :parameters (?x ?y)

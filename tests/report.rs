@@ -191,11 +191,11 @@ fn limits_are_named() {
     let header = trace().lines().next().unwrap().to_owned();
     let with_facts =
         |count| header.replace("\"facts\":[]", &format!("\"facts\":[{}\"a\"]", "\"a\",".repeat(count)));
-    report(with_facts(1 << 21), "")
+    report(with_facts(1 << 20), "")
         .status(2)
-        .stderr_has("run.jsonl:1: the line is larger than the limit of 64 MiB or 2097152 values");
-    let notes = "\n{\"event\":\"note\",\"step\":0,\"message\":\"\"}".repeat(200);
-    report(with_facts((1 << 21) - 100) + &notes, "")
+        .stderr_has("run.jsonl:1: the line is larger than the limit of 64 MiB or 1048576 values");
+    let sensed = json!({"event": "assert", "step": 0, "atoms": [], "changed": vec!["a"; 1_000_000]});
+    report(with_facts(100_000) + &format!("\n{sensed}").repeat(3), "")
         .status(2)
         .stderr_has("the run is larger than the limit of 2097152");
 }

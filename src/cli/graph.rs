@@ -57,11 +57,12 @@ impl Graph {
         let problem = self.inputs.problem.as_deref().map(read).transpose()?;
         let Program { model, warnings, .. } = lower::load_draft(sources, domain, problem)?;
         terminal::report(&warnings, sources);
-        if self.task.is_empty() {
-            return Ok(graph::Graph::of_domain(&model, sources));
-        }
         let tasks: Vec<_> = self.task.iter().map(|name| named(&model, name)).collect::<Result<_, _>>()?;
-        Ok(graph::Graph::of_tasks(&model, sources, &tasks.concat()))
+        let graph = match tasks.is_empty() {
+            true => graph::Graph::of_domain(&model, sources),
+            false => graph::Graph::of_tasks(&model, sources, &tasks.concat()),
+        };
+        graph.map_err(|error| vec![Diagnostic::error(error).help("draw a part of it with `--task NAME`")])
     }
 }
 

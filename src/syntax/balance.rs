@@ -24,7 +24,9 @@ pub(crate) fn check_balance(sources: &Sources, text: Span) -> Result<(), Diagnos
     let mut too_deep = None;
     // With a quote missing, the first string that spans lines is a likelier culprit than the last one.
     let mut long_string = None;
-    for (token, span) in Tokens::new(sources, text) {
+    let mut tokens = Tokens::new(sources, text);
+    while let Some((token, span)) = tokens.next() {
+        tokens.skip_plain_words();
         let opener = |length| Span { end: span.start + length, ..span };
         match token {
             Token::Open => {

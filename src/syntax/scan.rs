@@ -26,6 +26,13 @@ impl<'a> Tokens<'a> {
         Self { bytes: &sources.text(span.file).as_bytes()[..span.end as usize], rest: span }
     }
 
+    /// Moves on to what could be a parenthesis or hide one, much faster than token by token.
+    pub fn skip_plain_words(&mut self) {
+        let rest = &self.bytes[self.rest.start as usize..];
+        let plain = rest.iter().position(|byte| matches!(byte, b'(' | b')' | b'"' | b';' | b'#'));
+        self.rest.start += plain.unwrap_or(rest.len()) as u32;
+    }
+
     fn string(&self, mut at: usize) -> (Token, usize) {
         loop {
             match self.bytes.get(at) {
@@ -113,6 +120,7 @@ impl Iterator for Forms<'_> {
         let (token, first) = self.0.find(|(token, _)| !matches!(token, Token::BlockComment(_)))?;
         let (mut depth, mut end) = (usize::from(token == Token::Open), first.end);
         while depth > 0 {
+            self.0.skip_plain_words();
             let (token, span) = self.0.next()?;
             depth = depth + usize::from(token == Token::Open) - usize::from(token == Token::Close);
             end = span.end;

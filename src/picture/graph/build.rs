@@ -7,9 +7,16 @@ use super::{Edge, EdgeKind, Graph, Node, NodeKind};
 use crate::model::{Body, Id, Model, TaskId};
 use crate::source::Sources;
 
+/// How many boxes, arrows and lines of detail a graph may hold: far more than any tool can lay out.
+const SIZE: usize = 1 << 18;
+
+#[derive(Debug, thiserror::Error)]
+#[error("the graph is larger than the limit of {SIZE} boxes, arrows and lines")]
+pub(crate) struct TooLarge;
+
 impl Graph {
     /// Every task of the domain, and the problem's network if there is one.
-    pub fn of_domain(model: &Model, sources: &Sources) -> Self {
+    pub fn of_domain(model: &Model, sources: &Sources) -> Result<Self, TooLarge> {
         let mut builder = Builder::new(model, sources);
         if let Some(root) = model.problem.root {
             builder.body(&model.bodies[root], None);
@@ -26,14 +33,14 @@ impl Graph {
         let unused = model.tasks.ids().filter(|task| !is_used[task.index()]);
         let compound = model.tasks.ids().filter(|&task| model.tasks[task].is_compound());
         unused.chain(compound).for_each(|task| builder.top(task));
-        builder.graph
+        builder.finish()
     }
 
     /// These tasks and all that they lead to.
-    pub fn of_tasks(model: &Model, sources: &Sources, tasks: &[TaskId]) -> Self {
+    pub fn of_tasks(model: &Model, sources: &Sources, tasks: &[TaskId]) -> Result<Self, TooLarge> {
         let mut builder = Builder::new(model, sources);
         tasks.iter().for_each(|&task| builder.top(task));
-        builder.graph
+        builder.finish()
     }
 }
 
@@ -41,6 +48,8 @@ struct Builder<'a> {
     model: &'a Model,
     captions: Captions<'a>,
     graph: Graph,
+    /// Counted against [`SIZE`].
+    size: usize,
     /// For each task, the node of its first use.
     first_use: Vec<Option<usize>>,
     /// The uses whose methods are still to be drawn, each with its text. Breadth first, so that a
@@ -54,17 +63,24 @@ impl<'a> Builder<'a> {
             model,
             captions: Captions { model, sources },
             graph: Graph { title: caption::short(&model.name), nodes: Vec::new(), edges: Vec::new() },
+            size: 0,
             first_use: vec![None; model.tasks.len()],
             pending: VecDeque::new(),
         }
     }
 
+    fn finish(self) -> Result<Graph, TooLarge> {
+        if self.size > SIZE { Err(TooLarge) } else { Ok(self.graph) }
+    }
+
     fn node(&mut self, kind: NodeKind, name: &str, details: Vec<String>) -> usize {
+        self.size += 1 + details.len();
         self.graph.nodes.push(Node { kind, name: caption::short(name), details });
         self.graph.nodes.len() - 1
     }
 
     fn edge(&mut self, kind: EdgeKind, from: usize, to: usize) {
+        self.size += 1;
         self.graph.edges.push(Edge { kind, from, to });
     }
 
@@ -105,6 +121,10 @@ impl<'a> Builder<'a> {
 
     /// `parent` is the node and the text of the task that the body reduces.
     fn body(&mut self, body: &Body, parent: Option<(usize, &str)>) {
+        if self.size + body.network.subtasks.len() + body.network.orders.len() > SIZE {
+            self.size = SIZE + 1;
+            return;
+        }
         let labels = caption::labels(&body.network);
         let details = self.captions.details(body, parent.map(|(_, text)| text), &labels);
         let name = if parent.is_some() { body.name.clone() } else { format!("problem {}", body.name) };

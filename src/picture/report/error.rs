@@ -12,7 +12,7 @@ pub(super) const TEXT_SIZE: usize = 64 << 20;
 /// How many bytes one line of a trace may take.
 pub(super) const LINE_SIZE: usize = 64 << 20;
 /// How many JSON values one line of a trace may hold, since all are in memory at once.
-pub(super) const LINE_VALUES: usize = 1 << 21;
+pub(super) const LINE_VALUES: usize = 1 << 20;
 
 /// Why a trace cannot be drawn, or not all of it.
 #[derive(Debug, thiserror::Error)]

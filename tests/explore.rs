@@ -2,6 +2,8 @@
 
 mod support;
 
+use std::collections::BTreeSet;
+
 use support::{Folder, Output, project_file};
 
 const ACTIONS: &str = "(:operator (!a) () () ()) (:operator (!b) () () ()) (:operator (!c) () () ())
@@ -248,6 +250,22 @@ fn shared_variables_keep_configurations_apart() {
         (:method (link ?x ?y) ((= ?x ?y)) ()) (:method (link ?x ?y) () ())";
     let folder = with(methods, "(thing x) (thing y)", "(link ?a ?b) (!use ?a) (!use ?b)");
     assert_eq!(explore(&folder, "--all-choices --list").status(0).stdout.lines().count(), 4);
+}
+
+#[test]
+fn lookahead_is_explored_as_it_runs() {
+    let methods = "(:method (t) () ((!a) (!need))) (:method (t) () ((!b)))";
+    let folder = with(methods, "(p)", "(:plan (t)) (:plan (t))");
+    let runs = (0..=6).map(|step| {
+        std::fs::write(folder.path("e"), format!("(at-step {step} (retract (p)))")).unwrap();
+        let actions = folder.run("run domain.htn problem.htn --events e --format actions").status(0).stdout;
+        format!("success: {}", actions.lines().collect::<Vec<_>>().join(" "))
+    });
+    let listed = explore(&folder, "--may-retract '(p)' --list").status(0).stdout;
+    assert_eq!(listed.lines().map(str::to_owned).collect::<BTreeSet<_>>(), runs.collect());
+    assert!(listed.starts_with("success: (!b) (!b)\n"), "{listed}");
+    let folder = with(&format!("{methods} (:method (ever) () ((:plan (t)) (ever)))"), "", "(ever)");
+    explore(&folder, "--max-states 100").status(1).stdout_has("loop: the run is back where the lap began\n");
 }
 
 #[test]

@@ -81,7 +81,15 @@ fn run(folder: &Folder, flags: &str, events: &str) -> (String, u64) {
 
 #[test]
 fn the_outcomes_are_those_of_run_with_an_events_file_for_every_timing() {
-    let policies = ["", "--select declared", "--schedule round-robin", "--retry", "--schedule random"];
+    let policies = [
+        "",
+        "--select declared",
+        "--schedule round-robin",
+        "--retry",
+        "--schedule random",
+        "--lookahead",
+        "--select random",
+    ];
     let mut most = 0;
     for seed in seeds(40) {
         let rng = &mut Rng::with_seed(seed);
@@ -158,10 +166,17 @@ fn two_disturbances_and_a_failure_give_the_outcomes_of_copied_agents() {
         let (select, schedule) = (selects[rng.usize(..5) % 3], schedules[rng.usize(..5) % 3]);
         let mut options = Options::default();
         (options.select, options.schedule, options.seed) = (select.1, schedule.1, seed);
-        options.retry = rng.u8(..4) == 0;
+        (options.retry, options.lookahead) = (rng.u8(..4) == 0, rng.u8(..4) == 0);
         let left = vec![Disturbance::random(rng), Disturbance::random(rng)];
         let mut flags = format!("--select {} --schedule {} --seed {seed}{MAY_FAIL}", select.0, schedule.0);
-        flags.extend(left.iter().map(Disturbance::flag).chain(options.retry.then(|| " --retry".into())));
+        flags.extend(left.iter().map(Disturbance::flag));
+        flags.extend(
+            options
+                .retry
+                .then_some(" --retry")
+                .into_iter()
+                .chain(options.lookahead.then_some(" --lookahead")),
+        );
 
         let at = Agent::from_text(&problem.domain_text(), &problem.problem_text(), options).unwrap();
         if let Some(expected) = policy_outcomes(Run { at, actions: String::new(), left, may_fail: true }) {

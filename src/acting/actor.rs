@@ -131,7 +131,10 @@ impl Actor {
 
     /// A hash of what the policies remember. `number` is as for [`Policy::hash`].
     pub fn policy_hash(&self, number: impl Fn(NodeId) -> u64) -> u64 {
-        let plan = self.lookahead.as_ref().map_or(0, |lookahead| lookahead.hash(&self.configuration));
+        let plan = self
+            .lookahead
+            .as_ref()
+            .map_or(0, |lookahead| lookahead.hash(&self.configuration, &self.model, &number));
         mix(self.policy.hash(&self.configuration, &self.model, number), plan)
     }
 }

@@ -130,7 +130,8 @@ impl Canonical {
         let (body, frame, place) = (&model.bodies[couple.body], couple.frame, couple.place);
         let immediate = place.immediate && !couple.started;
         self.word(
-            u64::from(couple.body.0) << 32 | flags([couple.started, immediate, place.under_negated_order]),
+            u64::from(couple.body.0) << 32
+                | flags([couple.started, immediate, place.under_negated_order, place.planned.is_some()]),
         );
         self.word(u64::from(place.priority.cast_unsigned()));
         configuration.tried_words(model, id).for_each(|word| self.word(word));

@@ -26,10 +26,6 @@ struct Stage {
     kind: StageKind,
     /// Of the newest node before the step. Later stages speak of greater ones that are yet to be made.
     newest: u64,
-    /// Where its task is written, hashed.
-    place: u64,
-    /// This stage and the rest, hashed without their serial numbers.
-    rest: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -40,17 +36,7 @@ enum StageKind {
 }
 
 impl Course {
-    fn new(mut stages: Vec<Stage>) -> Self {
-        let mut rest = 0;
-        for stage in stages.iter_mut().rev() {
-            let kind = match stage.kind {
-                StageKind::Reduce(body) => 3 * u64::from(body.0),
-                StageKind::Replace(body) => 3 * u64::from(body.0) + 1,
-                StageKind::Act { solution } => 3 * u64::from(solution) + 2,
-            };
-            rest = mix(mix(rest, kind), stage.place);
-            stage.rest = rest;
-        }
+    fn new(stages: Vec<Stage>) -> Self {
         Self { stages: stages.into(), next: 0, handed_at: None }
     }
 
@@ -128,8 +114,22 @@ impl Course {
         self.next == self.stages.len() && self.handed_at != Some(configuration.counts.steps)
     }
 
-    pub fn hash(&self) -> u64 {
-        self.stages.get(self.next).map_or(0, |stage| stage.rest)
+    /// A hash of the stages that are left. `number` stands in for the serial number of a node that
+    /// has been made; the others go by how far ahead they are.
+    pub fn hash(&self, number: impl Fn(u64) -> u64) -> u64 {
+        let rest = &self.stages[self.next..];
+        rest.iter().fold(0, |hash, stage| {
+            let node = match stage.serial.checked_sub(rest[0].newest + 1) {
+                Some(ahead) => ahead,
+                None => number(stage.serial),
+            };
+            let kind = match stage.kind {
+                StageKind::Reduce(body) => 3 * u64::from(body.0),
+                StageKind::Replace(body) => 3 * u64::from(body.0) + 1,
+                StageKind::Act { solution } => 3 * u64::from(solution) + 2,
+            };
+            mix(mix(hash, kind), node)
+        })
     }
 }
 
@@ -207,17 +207,10 @@ fn rehearse(
 ) -> Fallible<Option<(Stage, Option<Frame>)>> {
     let newest = configuration.tree.last_serial();
     let Some(step) = admitted(configuration, model, serial, kind)? else { return Ok(None) };
-    let place = super::node_of(configuration, step).map_or(0, |node| {
-        let (owner, position) = configuration.tree.locate(node);
-        mix(owner.body.0.into(), position.into())
-    });
     let made = match step {
         Step::Reduce { leaf, body } => Some(configuration.reduce(model, leaf, body)?),
         Step::Replace { couple, body } => Some(configuration.replace(model, couple, body)?),
         Step::Act { .. } => configuration.complete(model, &[]).map(|()| None)?,
     };
-    Ok(Some((
-        Stage { serial, kind, newest, place, rest: 0 },
-        made.map(|couple| configuration.tree[couple].frame),
-    )))
+    Ok(Some((Stage { serial, kind, newest }, made.map(|couple| configuration.tree[couple].frame))))
 }

@@ -3,6 +3,7 @@
 mod attempt;
 mod course;
 
+use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 
 use attempt::Attempt;
@@ -10,7 +11,7 @@ use course::Course;
 
 use super::plan::{Knowledge, Techniques};
 use crate::engine::policy::Policy;
-use crate::engine::{Configuration, NodeId, Step};
+use crate::engine::{Configuration, Couple, NodeId, Step};
 use crate::halt::Halt;
 use crate::logic::Fallible;
 use crate::model::{Model, mix};
@@ -208,14 +209,39 @@ impl Lookahead {
         self.memory.clone_from(mark);
     }
 
-    /// A hash of what is left of the plan, free of ids, for telling like configurations apart.
-    pub fn hash(&self, configuration: &Configuration) -> u64 {
+    /// A hash of what is left of the plan, and of which tasks have none, for telling like
+    /// configurations apart. `number` is as for [`Policy::hash`].
+    pub fn hash(&self, configuration: &Configuration, model: &Model, number: impl Fn(NodeId) -> u64) -> u64 {
         let LookaheadMark { course, is_doubtful, hopeless, news } = &self.memory;
-        let is_current = *news == news.updated(configuration);
-        let has_given_up =
-            |is_network| is_current && hopeless.iter().any(|&scope| (scope == Scope::Network) == is_network);
-        let flags = [*is_doubtful, has_given_up(true), has_given_up(false)];
-        flags.into_iter().map(u64::from).fold(course.as_ref().map_or(0, |(_, course)| course.hash()), mix)
+        let (tree, is_current) = (&configuration.tree, *news == news.updated(configuration));
+        let course = course.as_ref().filter(|(_, course)| !course.is_over(configuration));
+        let standing = |scope| {
+            u64::from(is_current && hopeless.contains(&scope)) << 1
+                | u64::from(course.is_some_and(|(known, _)| *known == scope))
+        };
+        let mut hash = mix(standing(Scope::Network), u64::from(*is_doubtful && course.is_some()));
+        // Each body by its serial number, with its size and a number that does not depend on ids.
+        let mut bodies = BTreeMap::new();
+        let mut add = |couple: &Couple, number| {
+            bodies.insert(couple.serial, (u64::from(model.bodies[couple.body].network.numbered()), number));
+        };
+        for (root, index) in tree.roots().zip(0..) {
+            add(&tree[root], index);
+            for node in configuration.active_nodes(model, root) {
+                if let Some(child) = configuration.child(node) {
+                    add(&tree[child], number(node));
+                }
+                let name = plan_name(configuration, model, node);
+                if let Some(name) = name.filter(|_| tree.locate(node).0.place.planned.is_none()) {
+                    hash = mix(mix(hash, number(node)), standing(Scope::Task(name)));
+                }
+            }
+        }
+        let by_serial = |serial| match bodies.range(..=serial).next_back() {
+            Some((first, &(size, number))) if serial - first < size => mix(number, serial - first),
+            _ => u64::MAX,
+        };
+        mix(hash, course.map_or(0, |(_, course)| course.hash(by_serial)))
     }
 }
 

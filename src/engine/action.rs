@@ -1,7 +1,7 @@
 //! Execution via action. An action is *begun*, which fixes its substitution and effects, and then
 //! completed, failed or abandoned. In between, the world may take its time and send news.
 
-use super::requirements::Monitoring;
+use super::requirements::{Monitoring, Requirements};
 use super::{Configuration, NodeId, NodeState, Origin};
 use crate::logic::{BindingsMark, Effects, FactId, Fallible, Fault, FaultKind, Frame, Goal, Key};
 use crate::model::{Cell, Change, Model, Operator, OperatorId, Slot, Term, Value, View};
@@ -107,6 +107,52 @@ impl Configuration {
         mark: BindingsMark,
         accept: &mut impl FnMut(&Self) -> bool,
     ) -> Fallible<bool> {
+        let (own, start) = (
+            operator.map(|(operator, frame)| precondition(model, operator, frame)),
+            self.store.bindings.mark(),
+        );
+        match self.solve_directly(model, own) {
+            Some(true) => {
+                let is_taken = self.describe(model, operator, mark)? && accept(self);
+                if !is_taken {
+                    self.store.bindings.undo(start);
+                }
+                Ok(is_taken)
+            }
+            decided => {
+                self.store.bindings.undo(start);
+                if decided.is_some() {
+                    Ok(false)
+                } else {
+                    self.search_solutions(model, operator, mark, accept)
+                }
+            }
+        }
+    }
+
+    /// Solves the requirements and a precondition, if none of them leaves a choice.
+    #[inline(always)]
+    fn solve_directly(&mut self, model: &Model, precondition: Option<(Goal, Origin)>) -> Option<bool> {
+        let Requirements { guards, positive, negative, .. } = &self.requirements;
+        if !positive.is_empty() || !negative.is_empty() {
+            return None;
+        }
+        for &(goal, _) in guards {
+            if !self.store.solve_directly(model, goal)? {
+                return Some(false);
+            }
+        }
+        precondition.map_or(Some(true), |(goal, _)| self.store.solve_directly(model, goal))
+    }
+
+    #[inline(never)]
+    fn search_solutions(
+        &mut self,
+        model: &Model,
+        operator: Option<(OperatorId, Frame)>,
+        mark: BindingsMark,
+        accept: &mut impl FnMut(&Self) -> bool,
+    ) -> Fallible<bool> {
         let goals =
             self.requirements.with(operator.map(|(operator, frame)| precondition(model, operator, frame)));
         let mut solutions = self.store.query(goals.map(|(goal, _)| goal));
@@ -137,9 +183,9 @@ impl Configuration {
         action.args.clear();
         action.effects.clear();
         action.bound.clear();
-        action
-            .bound
-            .extend(self.store.bindings.set_since(mark).iter().filter(|(cell, _)| mark.covers(*cell)));
+        for &set in self.store.bindings.set_since(mark).iter().filter(|(cell, _)| mark.covers(*cell)) {
+            action.bound.push(set);
+        }
         if action.bound.len() > 1 {
             action.bound.sort_by_key(|&(cell, _)| cell);
             action.bound.dedup_by_key(|&mut (cell, _)| cell);
@@ -183,6 +229,14 @@ impl Configuration {
     /// Frees the cells that the query made, unless a variable of the tree now refers to one.
     #[inline]
     fn free_scratch(&mut self, mark: BindingsMark) -> Fallible<()> {
+        if self.action.bound.is_empty() {
+            self.store.bindings.undo(mark);
+            return Ok(());
+        }
+        self.keep_bound(mark)
+    }
+
+    fn keep_bound(&mut self, mark: BindingsMark) -> Fallible<()> {
         let mut values = Vec::with_capacity(self.action.bound.len());
         for &(cell, _) in &self.action.bound {
             let content = self.store.bindings.content(cell);

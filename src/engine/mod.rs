@@ -8,6 +8,7 @@ mod canonical;
 mod collect;
 mod configuration;
 mod explain;
+mod glance;
 mod leaves;
 mod legal;
 mod monitors;

@@ -42,6 +42,12 @@ impl Configuration {
     /// Evaluates the calls in a subtask's arguments if that can be done already, so that the task
     /// shows its values. A fault here is not yet one: a guard may bind a variable or rule a value out.
     fn compute_early(&mut self, model: &Model, leaf: NodeId, goal: Goal) {
+        let mark = self.store.bindings.mark();
+        if self.store.solve_directly(model, goal) == Some(true) {
+            self.tree.node_mut(leaf).computed = true;
+            return;
+        }
+        self.store.bindings.undo(mark);
         self.store.refuel();
         let mut solutions = self.store.query([goal]);
         if let Ok(true) = self.store.next(model, &mut solutions) {

@@ -54,8 +54,9 @@ impl Bindings {
     #[inline]
     pub fn frame(&mut self, scope: &Scope, args: &[Term]) -> Frame {
         let frame = Frame(self.cells.len() as u32);
-        let cell = |(slot, &fresh): (usize, &Term)| args.get(slot).copied().unwrap_or(fresh);
-        self.cells.extend(scope.cells.iter().enumerate().map(cell));
+        for (slot, fresh) in scope.cells.iter().enumerate() {
+            self.cells.push(*args.get(slot).unwrap_or(fresh));
+        }
         frame
     }
 

@@ -47,6 +47,9 @@ impl Store {
     ) -> Fallible<()> {
         let start = self.args.len();
         match target {
+            Target::Atom(atom) if atom.args.is_empty() => {
+                out.push((change, self.facts.intern(atom.name, &[])))
+            }
             Target::Atom(atom) => {
                 self.push_args(model, &atom.args, frame)?;
                 out.push((change, self.pop_fact(model, atom.name, start)?));

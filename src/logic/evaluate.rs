@@ -3,14 +3,18 @@ use crate::model::{Call, Expr, Function, Model, Scope, Term};
 
 impl Store {
     /// The value of an expression, resolved, and interned if it is ground.
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(&mut self, model: &Model, expr: &Expr, frame: Frame) -> Fallible<Term> {
+        match self.plain(expr, frame) {
+            Some(term) => Ok(term),
+            None => self.evaluate_open(model, expr, frame),
+        }
+    }
+
+    fn evaluate_open(&mut self, model: &Model, expr: &Expr, frame: Frame) -> Fallible<Term> {
         match expr {
             Expr::Constant(term) => Ok(*term),
-            Expr::Variable(slot) => {
-                let term = self.bindings.get(frame.cell(*slot));
-                if term.is_ground() { Ok(term) } else { self.settle(term) }
-            }
+            Expr::Variable(slot) => self.settle(self.bindings.get(frame.cell(*slot))),
             Expr::List(items, tail) => self.evaluate_list(model, items, tail, frame),
             Expr::Call(call) => self.call(model, call, frame).map_err(|fault| fault.within(call.span)),
         }
@@ -29,8 +33,16 @@ impl Store {
     }
 
     /// A frame for `scope` whose first variables are the values of `args` in `caller`.
-    #[inline]
+    #[inline(always)]
     pub fn enter(&mut self, model: &Model, scope: &Scope, args: &[Expr], caller: Frame) -> Fallible<Frame> {
+        if scope.cells.is_empty() {
+            Ok(self.bindings.frame(scope, &[]))
+        } else {
+            self.enter_with(model, scope, args, caller)
+        }
+    }
+
+    fn enter_with(&mut self, model: &Model, scope: &Scope, args: &[Expr], caller: Frame) -> Fallible<Frame> {
         let start = self.args.len();
         self.push_args(model, args, caller)?;
         let frame = self.bindings.frame(scope, &self.args[start..]);
@@ -84,10 +96,10 @@ impl Store {
             Function::Equal => self.chain(model, args, frame, Self::operand, |a, b| a == b),
             Function::NotEqual => self.chain(model, args, frame, Self::operand, |a, b| a != b),
             Function::Member => self.member(model, args, frame),
-            Function::Not => Ok(truth(self.operand(model, &args[0], frame)? == Term::NIL)),
+            Function::Not => Ok(Term::truth(self.operand(model, &args[0], frame)? == Term::NIL)),
             Function::And | Function::Or => {
                 let all = call.function == Function::And;
-                let mut value = truth(all);
+                let mut value = Term::truth(all);
                 for arg in args {
                     value = self.operand(model, arg, frame)?;
                     if (value == Term::NIL) == all {
@@ -100,7 +112,7 @@ impl Store {
     }
 
     /// The value of an expression that must be ground.
-    #[inline]
+    #[inline(always)]
     fn operand(&mut self, model: &Model, expr: &Expr, frame: Frame) -> Fallible<Term> {
         let term = self.evaluate(model, expr, frame)?;
         if term.is_ground() { Ok(term) } else { Err(self.not_ground(model, term)) }
@@ -112,10 +124,15 @@ impl Store {
         FaultKind::UnboundInCall(self.value(model, variable).to_string()).nowhere()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self, model: &Model, expr: &Expr, frame: Frame) -> Fallible<f64> {
         let term = self.operand(model, expr, frame)?;
-        term.as_number().ok_or_else(|| FaultKind::NotANumber(self.value(model, term).to_string()).nowhere())
+        term.as_number().ok_or_else(|| self.not_a_number(model, term))
+    }
+
+    #[cold]
+    fn not_a_number(&self, model: &Model, term: Term) -> Box<Fault> {
+        FaultKind::NotANumber(self.value(model, term).to_string()).nowhere()
     }
 
     #[inline]
@@ -155,7 +172,7 @@ impl Store {
             }
             previous = next;
         }
-        Ok(truth(true))
+        Ok(Term::truth(true))
     }
 
     fn member(&mut self, model: &Model, args: &[Expr], frame: Frame) -> Fallible<Term> {
@@ -164,7 +181,7 @@ impl Store {
         while let Some((head, tail)) = self.uncons(rest) {
             self.machine.charge();
             if head == item {
-                return Ok(truth(true));
+                return Ok(Term::truth(true));
             }
             rest = tail;
         }
@@ -174,11 +191,6 @@ impl Store {
             Err(FaultKind::NotAList(self.value(model, list).to_string()).nowhere())
         }
     }
-}
-
-#[inline]
-fn truth(holds: bool) -> Term {
-    if holds { Term::number(1.0) } else { Term::NIL }
 }
 
 #[inline]

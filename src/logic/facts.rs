@@ -22,6 +22,8 @@ const ABSENT: u32 = u32::MAX - 1;
 pub(crate) struct Facts {
     entries: Vec<Entry>,
     atoms: HashTable<FactId>,
+    /// The atoms with no arguments again, by their names, which needs no hashing.
+    flags: Vec<Option<FactId>>,
     free_atoms: FxHashMap<u32, Vec<FactId>>,
     lists: Table<ListId, List>,
     lists_by_key: HashTable<ListId>,
@@ -93,8 +95,13 @@ impl Cursor {
 }
 
 impl Facts {
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, name: Symbol, args: &[Term]) -> Option<FactId> {
+        if args.is_empty() { *self.flags.get(name.index())? } else { self.find_hashed(name, args) }
+    }
+
+    #[inline]
+    fn find_hashed(&self, name: Symbol, args: &[Term]) -> Option<FactId> {
         let same = |fact: &FactId| {
             let head = &self.entries[fact.index()];
             head.term == Term::symbol(name)
@@ -123,6 +130,10 @@ impl Facts {
                 entry.list = self.join_list(ListKey { predicate, position, value: term });
             }
             self.entries[(fact.0 + position) as usize] = entry;
+        }
+        if args.is_empty() {
+            self.flags.resize(self.flags.len().max(name.index() + 1), None);
+            self.flags[name.index()] = Some(fact);
         }
         let entries = &self.entries;
         self.atoms.insert_unique(key_of(entries, fact).0, fact, |&fact| key_of(entries, fact).0);
@@ -379,6 +390,9 @@ impl Facts {
                 .iter()
                 .for_each(|entry| self.lists[entry.list].atoms -= 1);
             self.free_atoms.entry(arity).or_default().push(fact);
+            if arity == 0 {
+                self.flags[predicate_of(entries, fact).name.index()] = None;
+            }
         }
         self.free_lists.extend(self.lists_by_key.extract_if(|list| self.lists[*list].atoms == 0));
         for &fact in &self.atoms {

@@ -1,6 +1,7 @@
 //! The state, the substitution, and the one evaluator of conditions over them.
 
 mod bindings;
+mod direct;
 mod effects;
 mod evaluate;
 mod facts;

@@ -4,7 +4,7 @@ use super::facts::Cursor;
 use super::query::{Alternative, Choice, Context, DONE, Heights, Link, Pattern, Row, Step};
 use super::{Fallible, FaultKind, Frame, Key, Store};
 use crate::limits;
-use crate::model::{Atom, Condition, ConditionId, Expr, Model, Predicate, Term};
+use crate::model::{Condition, ConditionId, Expr, Model, Predicate, Term};
 
 /// What the machine does next.
 enum Flow {
@@ -164,27 +164,6 @@ impl Store {
         } else {
             Ok(value != Term::NIL)
         }
-    }
-
-    /// Whether the atom is a fact, if it is plainly ground and no axiom could derive it.
-    #[inline]
-    fn look_up(&mut self, model: &Model, atom: &Atom, frame: Frame) -> Option<bool> {
-        let mut buffer = [Term::NIL; 8];
-        let args = buffer.get_mut(..atom.args.len())?;
-        for (arg, expr) in args.iter_mut().zip(&atom.args) {
-            *arg = match expr {
-                Expr::Constant(term) => *term,
-                Expr::Variable(slot) => {
-                    Some(self.bindings.get(frame.cell(*slot))).filter(|term| term.is_ground())?
-                }
-                _ => return None,
-            };
-        }
-        if !model.axioms(atom.predicate()).is_empty() {
-            return None;
-        }
-        self.reads.note_fact(|| Key::fact(atom.name, args.iter().copied()));
-        Some(self.facts.find(atom.name, args).is_some_and(|fact| self.facts.holds(fact)))
     }
 
     #[inline]

@@ -22,6 +22,8 @@ pub(crate) struct Model {
     pub problem: Problem,
     /// The variable `?_`, which names those that come from outside the source files.
     pub anonymous: VariableId,
+    /// Some subtask is `:immediate`.
+    pub has_immediate: bool,
     spans: Table<ConditionId, Span>,
     axioms: FxHashMap<Predicate, Vec<Axiom>>,
     tasks_by_name: FxHashMap<String, Vec<TaskId>>,
@@ -71,6 +73,7 @@ impl Model {
             variables: Table::default(),
             problem: Problem::default(),
             anonymous: VariableId::default(),
+            has_immediate: false,
             spans: Table::from_iter([Span::default()]),
             axioms: FxHashMap::default(),
             tasks_by_name: FxHashMap::default(),
@@ -206,6 +209,8 @@ impl Model {
         for body in self.bodies.ids() {
             self.bodies[body].network.shape = Shape::of(&self.bodies[body].network);
         }
+        self.has_immediate =
+            self.bodies.iter().any(|(_, body)| body.network.subtasks.iter().any(|subtask| subtask.immediate));
         mark_left_recursion(self);
         terms.pin();
     }

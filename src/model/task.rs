@@ -96,6 +96,13 @@ pub(crate) struct Guard {
     pub whole: ConditionId,
 }
 
+impl Guard {
+    #[inline]
+    pub fn is_true(&self) -> bool {
+        self.whole == ConditionId::TRUE
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Operator {
     pub task: TaskId,

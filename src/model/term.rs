@@ -55,6 +55,12 @@ impl Term {
         Self((value + 0.0).to_bits())
     }
 
+    /// What a comparison gives: as in JSHOP2, 1 or `nil`.
+    #[inline]
+    pub fn truth(holds: bool) -> Self {
+        if holds { Self::number(1.0) } else { Self::NIL }
+    }
+
     #[inline]
     pub fn symbol(symbol: Symbol) -> Self {
         Self::tagged(SYMBOL, symbol.0)

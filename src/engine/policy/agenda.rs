@@ -26,6 +26,10 @@ pub(super) struct Agenda {
     /// The `:immediate` leaves that are awake. They are in their lanes too.
     pub immediate: BTreeSet<Candidate>,
     pub watches: Watches,
+    /// The last step was that of the only candidate of the first lane, and there has been no news.
+    pub is_solo: bool,
+    /// A leaf that was served in a solo, and so is in no lane.
+    unlisted: Option<Candidate>,
     notices: Vec<Notice>,
     woken: Vec<Candidate>,
 }
@@ -57,9 +61,41 @@ pub(super) struct Ranking<'a> {
 }
 
 impl Agenda {
+    /// The first lane is about to make a step.
+    #[inline]
+    pub fn begin_solo(&mut self, lane: LaneId) {
+        let Lane { leaves, bodies, .. } = &self.lanes[lane];
+        self.is_solo = leaves.len() == 1 && bodies.is_empty() && self.immediate.is_empty();
+    }
+
+    /// If all that the last step of a solo did was to open one leaf, that leaf is first again, and
+    /// need not be filed only to be looked up.
+    #[inline]
+    pub fn follow_solo(&mut self, configuration: &mut Configuration, model: &Model) -> Option<NodeId> {
+        let mut opened = None;
+        for &notice in configuration.notices.as_ref().filter(|_| self.is_solo)? {
+            match notice {
+                Notice::Opened(leaf, serial) if opened.is_none() => opened = Some((leaf, serial)),
+                Notice::Spliced(..) => {}
+                Notice::Changed(key) if !self.watches.has_sleepers(key) => {}
+                _ => return None,
+            }
+        }
+        let (leaf, serial) = opened?;
+        if configuration.has_violated_monitor()
+            || model.has_immediate && configuration.is_immediate(model, leaf)
+        {
+            return None;
+        }
+        configuration.notices.as_mut()?.clear();
+        self.unlisted = Some(Candidate::leaf(leaf, serial));
+        Some(leaf)
+    }
+
     /// Catches up with the configuration.
     #[inline]
     pub fn sync(&mut self, configuration: &mut Configuration, mut ranking: Ranking) {
+        self.is_solo = false;
         if !configuration.take_notices(&mut self.notices) {
             *self = Self::default();
             for leaf in configuration.all_open_leaves(ranking.model).into_iter().rev() {
@@ -69,6 +105,9 @@ impl Agenda {
                     Candidate::leaf(leaf, configuration.tree.serial(leaf)),
                 );
             }
+        }
+        if let Some(unlisted) = self.unlisted.take() {
+            self.add_leaf(configuration, &mut ranking, unlisted);
         }
         for index in 0..self.notices.len() {
             match self.notices[index] {
@@ -103,7 +142,7 @@ impl Agenda {
             .unwrap_or_else(|| self.add_lane(configuration, ranking, top));
         self.lanes[lane].leaves.push(configuration, candidate, leaf);
         self.make_ready(lane);
-        if configuration.is_immediate(ranking.model, leaf) {
+        if ranking.model.has_immediate && configuration.is_immediate(ranking.model, leaf) {
             self.immediate.insert(candidate);
         }
     }

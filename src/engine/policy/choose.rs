@@ -12,6 +12,23 @@ impl Policy {
     /// An action is left begun. `None` if no sequence of legal steps reaches an action.
     #[inline]
     pub fn next(&mut self, configuration: &mut Configuration, model: &Model) -> Fallible<Option<Step>> {
+        if let Some(leaf) = self.agenda.follow_solo(configuration, model) {
+            let step = match self.carry_on(configuration, model) {
+                Ok(None) => self.try_leaf(configuration, model, leaf),
+                intended => intended,
+            };
+            if !matches!(step, Ok(None)) {
+                return step.inspect_err(|_| self.interrupt());
+            }
+        }
+        self.next_from_agenda(configuration, model)
+    }
+
+    fn next_from_agenda(
+        &mut self,
+        configuration: &mut Configuration,
+        model: &Model,
+    ) -> Fallible<Option<Step>> {
         self.sync(configuration, model);
         let step = self.choose(configuration, model).inspect_err(|_| self.interrupt())?;
         if self.schedule != Schedule::Ordered
@@ -109,6 +126,9 @@ impl Policy {
     ) -> Fallible<Option<Step>> {
         while let Some((candidate, leaf)) = self.next_leaf(configuration, lane) {
             if let Some(step) = self.move_or_sleep(configuration, model, candidate, leaf)? {
+                if self.schedule == Schedule::Ordered {
+                    self.agenda.begin_solo(lane);
+                }
                 return Ok(Some(step));
             }
         }

@@ -82,6 +82,10 @@ impl Frontier {
         self.stack.pop();
     }
 
+    pub fn len(&self) -> usize {
+        self.stack.len()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.stack.is_empty()
     }

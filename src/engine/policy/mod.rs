@@ -93,6 +93,7 @@ impl Policy {
     /// Tells the policy that something other than its own last step has changed the configuration.
     pub fn interrupt(&mut self) {
         (self.intent.replacement, self.intent.reduced) = (None, None);
+        self.agenda.is_solo = false;
         self.intent.unsettled.clear();
         self.intent.path.clear();
     }

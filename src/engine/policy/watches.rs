@@ -29,6 +29,11 @@ impl Watches {
     }
 
     #[inline]
+    pub fn has_sleepers(&self, key: Key) -> bool {
+        self.by_key.contains_key(&key)
+    }
+
+    #[inline]
     pub fn is_asleep(&self, candidate: Candidate) -> bool {
         !self.asleep.is_empty() && self.asleep.contains_key(&candidate)
     }

@@ -70,7 +70,7 @@ impl Actor {
     }
 
     /// Takes in what has arrived and makes one step, or says why there is none.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<Option<Outcome>> {
         let result = self.advance(world, sink);
         if !self.events.is_empty() {
@@ -79,7 +79,7 @@ impl Actor {
         result
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<Option<Outcome>> {
         loop {
             let turn = self.turn(world, sink)?;
@@ -93,7 +93,7 @@ impl Actor {
     }
 
     /// Once round the loop, for those who look at every state. Events are left to be delivered.
-    #[inline]
+    #[inline(always)]
     pub fn turn(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<Turn> {
         if self.halted().is_none() {
             self.configuration.tidy(&self.model)?;
@@ -144,14 +144,13 @@ impl Actor {
     }
 
     /// Fires every rule that is due, and any that those make due.
-    #[inline]
+    #[inline(always)]
     pub fn fire_due(&mut self) -> Fallible<()> {
-        while self.fire_next()? {}
+        while !self.script.is_spent() && self.fire_next()? {}
         Ok(())
     }
 
     /// Fires the first rule that is due. False if none is.
-    #[inline]
     pub fn fire_next(&mut self) -> Fallible<bool> {
         if self.script.is_spent() {
             return Ok(false);
@@ -162,11 +161,17 @@ impl Actor {
 
     /// The policy's next step, which the caller must [`take`](Self::take), or else abandon and
     /// [`interrupt`](Self::interrupt). An action is left begun.
-    #[inline]
+    #[inline(always)]
     pub fn decide(&mut self) -> Fallible<Option<Step>> {
-        let Some(lookahead) = &mut self.lookahead else {
-            return self.policy.next(&mut self.configuration, &self.model);
-        };
+        if self.lookahead.is_some() {
+            self.look_ahead()
+        } else {
+            self.policy.next(&mut self.configuration, &self.model)
+        }
+    }
+
+    fn look_ahead(&mut self) -> Fallible<Option<Step>> {
+        let Some(lookahead) = &mut self.lookahead else { return Ok(None) };
         let mut notes = Vec::new();
         let next = lookahead.next(&mut self.configuration, &self.model, &mut self.policy, &mut notes);
         for message in notes {

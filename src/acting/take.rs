@@ -9,9 +9,10 @@ use crate::world::{Reply, World};
 
 impl Actor {
     /// Takes a step that [`decide`](Self::decide) gave or [`admit`](Self::admit) allowed.
-    #[inline]
+    #[inline(always)]
     pub fn take(&mut self, step: Step, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<()> {
-        let (described, record) = (self.detail == Detail::Full, self.record_of(step));
+        let (described, record) =
+            (self.detail == Detail::Full, self.records.is_some().then(|| self.record_of(step)).flatten());
         match step {
             Step::Reduce { leaf, body } => {
                 let couple = self.configuration.reduce(&self.model, leaf, body)?;
@@ -50,7 +51,7 @@ impl Actor {
     }
 
     /// False if the action was sent to the world, and so has records of its own.
-    #[inline]
+    #[inline(always)]
     fn act(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<bool> {
         let task = self.action_task();
         let is_sent =
@@ -60,6 +61,11 @@ impl Actor {
             self.configuration.complete(&self.model, &[])?;
             return Ok(true);
         }
+        self.act_openly(is_sent, world, sink)
+    }
+
+    /// The same for an action that someone looks at.
+    fn act_openly(&mut self, is_sent: bool, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<bool> {
         let begun = self.describe_begun();
         let reply = match &begun.action {
             Some(action) if self.script.catches(action) => Reply::failed("a `fail` command caught it"),

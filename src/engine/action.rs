@@ -46,6 +46,27 @@ impl Configuration {
         self.begin_where(model, leaf, |_| true)
     }
 
+    /// Begins an action whose first operator is known to be applicable with no variable bound.
+    #[inline]
+    pub(super) fn begin_proved(&mut self, model: &Model, leaf: NodeId) -> Fallible<bool> {
+        debug_assert!(self.applicable(model, leaf)? && self.action.bound.is_empty());
+        let (mark, (owner, position)) = (self.store.bindings.mark(), self.tree.locate(leaf));
+        (self.action.leaf, self.action.serial) = (leaf, owner.serial + u64::from(position));
+        let mut operator = None;
+        if let Some(subtask) = model.bodies[owner.body].network.subtasks.get(position as usize) {
+            let first = model.tasks[subtask.task].operators[0];
+            operator = Some((
+                first,
+                self.store.enter(model, &model.operators[first].scope, &subtask.args, owner.frame)?,
+            ));
+        }
+        self.store.refuel();
+        let described = self.describe(model, operator, mark);
+        self.store.bindings.undo(mark);
+        self.action.begun = matches!(described, Ok(true));
+        described
+    }
+
     /// Begins a primary action with the first substitution that `accept` takes. It sees each
     /// candidate as [`action`](Self::action), with its bindings in place.
     #[inline]
@@ -77,7 +98,7 @@ impl Configuration {
         found
     }
 
-    #[inline]
+    #[inline(always)]
     fn try_operators(
         &mut self,
         model: &Model,
@@ -99,7 +120,7 @@ impl Configuration {
         Ok(false)
     }
 
-    #[inline]
+    #[inline(always)]
     fn try_solutions(
         &mut self,
         model: &Model,
@@ -227,7 +248,7 @@ impl Configuration {
     }
 
     /// Frees the cells that the query made, unless a variable of the tree now refers to one.
-    #[inline]
+    #[inline(always)]
     fn free_scratch(&mut self, mark: BindingsMark) -> Fallible<()> {
         if self.action.bound.is_empty() {
             self.store.bindings.undo(mark);
@@ -296,20 +317,21 @@ impl Configuration {
         self.counts.steps += 1;
         self.counts.actions += u64::from(self.action.operator.is_some());
         self.toggles.clear();
-        for removing in [true, false] {
-            for index in 0..self.action.effects.len() {
-                let (change, fact) = self.action.effects[index];
-                if matches!(change, Change::Delete | Change::Unprotect) == removing {
-                    self.apply(change, fact);
-                }
-            }
+        if let [(change, fact)] = self.action.effects[..] {
+            self.apply(change, fact);
+        } else {
+            self.apply_effects();
         }
-        self.apply_observed(observed);
+        if !observed.is_empty() {
+            self.apply_observed(observed);
+        }
         let leaf = self.action.leaf;
         let in_tree =
             self.tree.has_node(leaf, self.action.serial) && self.tree[leaf].state == NodeState::Open;
         if in_tree {
-            self.remember_bindings(model)?;
+            if self.rules.retry {
+                self.remember_bindings(model)?;
+            }
             self.start(model, leaf);
         }
         for index in 0..self.action.bound.len() {
@@ -321,6 +343,17 @@ impl Configuration {
         }
         self.announce_toggles(model)?;
         if in_tree { self.finish(model, leaf) } else { Ok(()) }
+    }
+
+    fn apply_effects(&mut self) {
+        for removing in [true, false] {
+            for index in 0..self.action.effects.len() {
+                let (change, fact) = self.action.effects[index];
+                if matches!(change, Change::Delete | Change::Unprotect) == removing {
+                    self.apply(change, fact);
+                }
+            }
+        }
     }
 
     #[inline]
@@ -342,11 +375,12 @@ impl Configuration {
     }
 
     /// Tells the monitors, and whoever else is watching, of the facts that came or went.
-    #[inline]
+    #[inline(always)]
     pub(super) fn announce_toggles(&mut self, model: &Model) -> Fallible<()> {
-        if self.monitors.is_empty() && !self.watched {
-            return Ok(());
-        }
+        if self.monitors.is_empty() && !self.watched { Ok(()) } else { self.announce_each_toggle(model) }
+    }
+
+    fn announce_each_toggle(&mut self, model: &Model) -> Fallible<()> {
         let mut keys = std::mem::take(&mut self.keys);
         keys.extend(self.toggles.iter().flat_map(|&fact| self.store.facts.keys(fact)));
         for key in keys.drain(..) {

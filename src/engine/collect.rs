@@ -12,7 +12,7 @@ const LEAST_GARBAGE: usize = 1 << 14;
 impl Configuration {
     /// Lets go of what only the last step or news needed. Call it when no term, cell or fact id is
     /// held outside the configuration. An action may be begun.
-    #[inline]
+    #[inline(always)]
     pub fn tidy(&mut self, model: &Model) -> Fallible<()> {
         if self.has_checkpoints() {
             return Ok(());

@@ -12,8 +12,15 @@ impl Configuration {
     }
 
     /// The negated ordering that would hold back an action that was the only leaf under `node`.
-    #[inline]
-    pub fn negated_order<'m>(&mut self, model: &'m Model, mut node: NodeId) -> Option<&'m Constraint> {
+    #[inline(always)]
+    pub fn negated_order<'m>(&mut self, model: &'m Model, node: NodeId) -> Option<&'m Constraint> {
+        let owner = self.tree.locate(node).0;
+        let is_free =
+            !owner.place.under_negated_order && model.bodies[owner.body].network.constraints.is_empty();
+        if is_free { None } else { self.negated_order_above(model, node) }
+    }
+
+    fn negated_order_above<'m>(&mut self, model: &'m Model, mut node: NodeId) -> Option<&'m Constraint> {
         loop {
             let (owner, position) = self.tree.locate(node);
             let network = &model.bodies[owner.body].network;

@@ -65,11 +65,7 @@ struct Aim {
 impl Configuration {
     /// Whether some way down from an open compound leaf reaches an action that could run now.
     /// If so, `path` is the first such way, with its first reduction last.
-    #[inline]
     pub fn could_start(&mut self, model: &Model, leaf: NodeId, path: &mut Vec<Descent>) -> Fallible<bool> {
-        if self.glance(model, leaf, path) {
-            return Ok(true);
-        }
         self.look(model, Aim { node: leaf, instead: None, monitoring: Monitoring::All }, path)
     }
 

@@ -8,8 +8,17 @@ use crate::model::{ConstraintKind, Model};
 impl Configuration {
     /// Marks the leaf and all above it as started, which realises their guards and the constraints
     /// on their first action.
-    #[inline]
+    #[inline(always)]
     pub(super) fn start(&mut self, model: &Model, leaf: NodeId) {
+        let owner = self.tree.locate(leaf).0;
+        if owner.started && model.bodies[owner.body].network.constraints.is_empty() {
+            self.tree.node_mut(leaf).started = true;
+        } else {
+            self.start_upwards(model, leaf);
+        }
+    }
+
+    fn start_upwards(&mut self, model: &Model, leaf: NodeId) {
         let mut node = leaf;
         while !self.tree[node].started {
             self.tree.node_mut(node).started = true;
@@ -35,8 +44,27 @@ impl Configuration {
     }
 
     /// Finishes a node, and closes bodies outwards for as long as they have nothing left.
-    #[inline]
-    pub(super) fn finish(&mut self, model: &Model, mut node: NodeId) -> Fallible<()> {
+    #[inline(always)]
+    pub(super) fn finish(&mut self, model: &Model, node: NodeId) -> Fallible<()> {
+        let (id, (owner, position)) = (self.tree[node].owner, self.tree.locate(node));
+        if !(owner.unfinished > 1
+            && owner.parent.is_some()
+            && model.bodies[owner.body].network.shape.is_sequence)
+        {
+            return self.finish_outwards(model, node);
+        }
+        // In the middle of a plain sequence, all that happens is that the next subtask opens.
+        let (next, serial) = (NodeId(node.0 + 1), owner.serial + u64::from(position));
+        self.last_finished = serial;
+        self.tree.node_mut(node).state = NodeState::Finished(None);
+        self.tree.counts_mut(id).unfinished -= 1;
+        let opened = self.tree.node_mut(next);
+        (opened.waits, opened.state) = (0, NodeState::Open);
+        self.notify(Notice::Opened(next, serial + 1));
+        Ok(())
+    }
+
+    fn finish_outwards(&mut self, model: &Model, mut node: NodeId) -> Fallible<()> {
         let mut last_body = None;
         loop {
             let id = self.tree[node].owner;

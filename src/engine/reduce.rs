@@ -56,7 +56,7 @@ impl Configuration {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn place_under(&self, model: &Model, leaf: NodeId) -> Place {
         let (owner, position) = self.tree.locate(leaf);
         let (network, above) = (&model.bodies[owner.body].network, owner.place);
@@ -98,7 +98,7 @@ impl Configuration {
         id
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn open(&mut self, couple: CoupleId, position: u32) {
         let (node, serial) =
             (self.tree[couple].node(position), self.tree[couple].serial + u64::from(position));

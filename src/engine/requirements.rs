@@ -21,7 +21,7 @@ pub(super) struct Requirements {
     pub guards: Vec<(Goal, Origin)>,
     pub positive: Vec<(Goal, Origin)>,
     pub negative: Vec<(Goal, Origin)>,
-    /// The nodes from the leaf up to the first body that has started.
+    /// The nodes from the leaf up to the first body that has started, unless that is the leaf's own.
     pub path: Vec<NodeId>,
 }
 
@@ -79,13 +79,26 @@ pub(crate) enum Monitoring {
 
 impl Configuration {
     /// Sets `self.requirements` to what the next action under `node` requires of it and from above.
-    #[inline]
-    pub(super) fn require(&mut self, model: &Model, mut node: NodeId, monitoring: Monitoring) {
+    #[inline(always)]
+    pub(super) fn require(&mut self, model: &Model, node: NodeId, monitoring: Monitoring) {
         let Requirements { guards, positive, negative, path } = &mut self.requirements;
         guards.clear();
         positive.clear();
         negative.clear();
         path.clear();
+        let (owner, position) = self.tree.locate(node);
+        let network = &model.bodies[owner.body].network;
+        let has_calls = network
+            .subtasks
+            .get(position as usize)
+            .is_some_and(|subtask| subtask.computed != ConditionId::TRUE);
+        if !owner.started || has_calls || !network.constraints.is_empty() || self.monitors.has_open() {
+            self.require_from_above(model, node, monitoring);
+        }
+    }
+
+    fn require_from_above(&mut self, model: &Model, mut node: NodeId, monitoring: Monitoring) {
+        let path = &mut self.requirements.path;
         loop {
             path.push(node);
             let owner = self.tree.locate(node).0;

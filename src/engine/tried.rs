@@ -35,8 +35,9 @@ impl Tried {
 
     #[inline]
     pub fn len(&self) -> usize {
-        let later = self.rare.iter().flat_map(|rare| &rare.later);
-        later.fold(self.first.count_ones(), |count, word| count + word.count_ones()) as usize
+        let later =
+            self.rare.as_ref().map_or(0, |rare| rare.later.iter().map(|word| word.count_ones()).sum());
+        (self.first.count_ones() + later) as usize
     }
 
     /// The bits, 64 bodies to a word. Words that would be zero may be missing from the end.

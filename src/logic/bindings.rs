@@ -50,10 +50,16 @@ impl Bindings {
         self.cells.len() - mark.cells as usize
     }
 
+    /// The frame that the next cells would make.
+    #[inline]
+    pub(super) fn next_frame(&self) -> Frame {
+        Frame(self.cells.len() as u32)
+    }
+
     /// Fresh variables for a scope, of which the first take `args`.
     #[inline]
     pub fn frame(&mut self, scope: &Scope, args: &[Term]) -> Frame {
-        let frame = Frame(self.cells.len() as u32);
+        let frame = self.next_frame();
         for (slot, fresh) in scope.cells.iter().enumerate() {
             self.cells.push(*args.get(slot).unwrap_or(fresh));
         }

@@ -14,33 +14,41 @@ impl Store {
     }
 
     fn directly(&mut self, model: &Model, id: ConditionId, frame: Frame) -> Option<bool> {
-        for &part in model.conjuncts(&id) {
-            let (positive, condition) = match &model.conditions[part] {
-                Condition::Not(inner) => (false, &model.conditions[*inner]),
-                condition => (true, condition),
-            };
-            let holds = match condition {
-                Condition::Atom(atom) => self.look_up(model, atom, frame)?,
-                Condition::Test(expr) => self.simple(expr, frame)? != Term::NIL,
-                Condition::Equal(a, b) => self.equal_directly(a, b, frame, positive)?,
-                Condition::OfSort(expr, sort) => self.terms.sorts.contains(*sort, self.plain(expr, frame)?),
-                Condition::Enumerate(slot) => self.plain(&Expr::Variable(*slot), frame).map(|_| true)?,
-                _ => return None,
-            };
-            if holds != positive {
-                return Some(false);
-            }
+        match &model.conditions[id] {
+            Condition::Atom(atom) => self.look_up(model, atom, frame),
+            Condition::Test(expr) => Some(self.simple(expr, frame)? != Term::NIL),
+            Condition::Equal(a, b) => self.equal_directly(a, b, frame),
+            Condition::Not(inner) => match &model.conditions[*inner] {
+                Condition::Atom(_) | Condition::Test(_) => {
+                    self.directly(model, *inner, frame).map(|holds| !holds)
+                }
+                Condition::Equal(a, b) => Some(self.plain(a, frame)? != self.plain(b, frame)?),
+                _ => None,
+            },
+            Condition::OfSort(expr, sort) => Some(self.terms.sorts.contains(*sort, self.plain(expr, frame)?)),
+            Condition::Enumerate(slot) => self.plain(&Expr::Variable(*slot), frame).map(|_| true),
+            Condition::All(parts) => self.all_directly(model, parts, frame),
+            _ => None,
         }
-        Some(true)
     }
 
-    #[inline]
-    fn equal_directly(&mut self, a: &Expr, b: &Expr, frame: Frame, may_bind: bool) -> Option<bool> {
+    /// Conjunctions are flat, so this does not recur.
+    #[inline(never)]
+    fn all_directly(&mut self, model: &Model, parts: &[ConditionId], frame: Frame) -> Option<bool> {
+        parts
+            .iter()
+            .map(|&part| self.directly(model, part, frame))
+            .find(|&holds| holds != Some(true))
+            .unwrap_or(Some(true))
+    }
+
+    #[inline(never)]
+    fn equal_directly(&mut self, a: &Expr, b: &Expr, frame: Frame) -> Option<bool> {
         let value = self.simple(b, frame)?;
         if let Expr::Variable(slot) = a
             && let Some(cell) = self.bindings.get(frame.cell(*slot)).as_variable()
         {
-            return may_bind.then(|| self.bind(cell, value));
+            return Some(self.bind(cell, value));
         }
         Some(self.simple(a, frame)? == value)
     }
@@ -54,6 +62,7 @@ impl Store {
         if atom.args.is_empty() { Some(self.is_fact(atom, &[])) } else { self.look_up_args(atom, frame) }
     }
 
+    #[inline(never)]
     fn look_up_args(&mut self, atom: &Atom, frame: Frame) -> Option<bool> {
         let mut buffer = [Term::NIL; 8];
         let args = buffer.get_mut(..atom.args.len())?;

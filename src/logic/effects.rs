@@ -101,11 +101,12 @@ impl Store {
 
     /// The first protected fact that the effects would delete. As in JSHOP2, a protection that the
     /// same list has lifted earlier does not count.
-    #[inline]
+    #[inline(always)]
     pub fn violated_protection(&mut self, effects: &[(Change, FactId)]) -> Option<FactId> {
-        if !self.facts.any_protected() {
-            return None;
-        }
+        if self.facts.any_protected() { self.first_protected(effects) } else { None }
+    }
+
+    fn first_protected(&mut self, effects: &[(Change, FactId)]) -> Option<FactId> {
         let (_, &(_, fact)) = effects.iter().enumerate().find(|&(index, &(change, fact))| {
             let lifted =
                 || effects[..index].iter().filter(|&&effect| effect == (Change::Unprotect, fact)).count();

@@ -36,13 +36,28 @@ impl Store {
     #[inline(always)]
     pub fn enter(&mut self, model: &Model, scope: &Scope, args: &[Expr], caller: Frame) -> Fallible<Frame> {
         if scope.cells.is_empty() {
-            Ok(self.bindings.frame(scope, &[]))
+            Ok(self.bindings.next_frame())
         } else {
             self.enter_with(model, scope, args, caller)
         }
     }
 
     fn enter_with(&mut self, model: &Model, scope: &Scope, args: &[Expr], caller: Frame) -> Fallible<Frame> {
+        let (mark, frame) = (self.bindings.mark(), self.bindings.next_frame());
+        for arg in args {
+            let Some(term) = self.plain(arg, caller) else {
+                self.bindings.undo(mark);
+                return self.enter_open(model, scope, args, caller);
+            };
+            self.bindings.push(term);
+        }
+        scope.cells[args.len()..].iter().for_each(|&fresh| _ = self.bindings.push(fresh));
+        Ok(frame)
+    }
+
+    /// Evaluating these arguments may take cells, which must not fall inside the frame.
+    #[inline(never)]
+    fn enter_open(&mut self, model: &Model, scope: &Scope, args: &[Expr], caller: Frame) -> Fallible<Frame> {
         let start = self.args.len();
         self.push_args(model, args, caller)?;
         let frame = self.bindings.frame(scope, &self.args[start..]);

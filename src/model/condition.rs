@@ -33,6 +33,7 @@ impl Atom {
 ///
 /// `forall` is `Not(All[premise, Not(consequence)])`, and `assign` is `Equal`.
 #[derive(Clone, Debug, PartialEq)]
+#[repr(u8)] // A plain tag is quicker to match on than one packed into a field.
 pub(crate) enum Condition {
     /// Matches facts, oldest first, and then axioms.
     Atom(Atom),

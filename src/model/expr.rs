@@ -39,6 +39,7 @@ impl Scope {
 
 /// A term as written, with variables still named by their slots.
 #[derive(Clone, Debug, PartialEq)]
+#[repr(u8)]
 pub(crate) enum Expr {
     /// A ground term; lists of constants are folded to this.
     Constant(Term),

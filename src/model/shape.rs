@@ -13,6 +13,8 @@ pub(crate) struct Shape {
     pub initial: Vec<u32>,
     /// The position of the silent action: in an empty body, and in one with an `after` constraint.
     pub silent: Option<u32>,
+    /// The subtasks are ordered as written, and there is no other constraint.
+    pub is_sequence: bool,
     successors: Adjacency,
     mentions: Adjacency,
 }
@@ -46,7 +48,17 @@ impl Shape {
         }
         let mut initial: Vec<u32> = (0..subtasks).filter(|&position| waits[position as usize] == 0).collect();
         initial.sort_by_key(|&position| !network.subtasks[position as usize].immediate);
-        Self { waits, initial, silent, successors, mentions: Adjacency::new(positions, mentions) }
+        let is_sequence = network.constraints.is_empty()
+            && positions == subtasks
+            && (1..subtasks).all(|position| successors.of(position - 1) == [position]);
+        Self {
+            waits,
+            initial,
+            silent,
+            is_sequence,
+            successors,
+            mentions: Adjacency::new(positions, mentions),
+        }
     }
 
     /// The positions that wait for this one, in increasing order.

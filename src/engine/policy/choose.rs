@@ -3,6 +3,7 @@
 use super::agenda::{LaneId, Ranking};
 use super::frontier::Candidate;
 use super::{Policy, Schedule, Select};
+use crate::engine::glance::Seen;
 use crate::engine::{Configuration, NodeId, Step};
 use crate::logic::Fallible;
 use crate::model::{BodyId, Model, mix};
@@ -10,12 +11,12 @@ use crate::model::{BodyId, Model, mix};
 impl Policy {
     /// The step to take, which the caller must take or else call [`interrupt`](Self::interrupt).
     /// An action is left begun. `None` if no sequence of legal steps reaches an action.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self, configuration: &mut Configuration, model: &Model) -> Fallible<Option<Step>> {
         if let Some(leaf) = self.agenda.follow_solo(configuration, model) {
-            let step = match self.carry_on(configuration, model) {
-                Ok(None) => self.try_leaf(configuration, model, leaf),
-                intended => intended,
+            let step = match self.intent.reduced {
+                Some(_) => self.follow_path(configuration, model),
+                None => self.try_leaf(configuration, model, leaf),
             };
             if !matches!(step, Ok(None)) {
                 return step.inspect_err(|_| self.interrupt());
@@ -24,6 +25,7 @@ impl Policy {
         self.next_from_agenda(configuration, model)
     }
 
+    #[inline(never)]
     fn next_from_agenda(
         &mut self,
         configuration: &mut Configuration,
@@ -78,6 +80,11 @@ impl Policy {
         if self.intent.replacement.is_some() {
             return self.carry_on_replacing(configuration, model);
         }
+        self.follow_path(configuration, model)
+    }
+
+    #[inline(always)]
+    fn follow_path(&mut self, configuration: &mut Configuration, model: &Model) -> Fallible<Option<Step>> {
         let Some((node, position)) = self.intent.reduced.take() else { return Ok(None) };
         let Some(leaf) = configuration.child(node).map(|couple| configuration.tree[couple].node(position))
         else {
@@ -85,7 +92,15 @@ impl Policy {
         };
         Ok(match self.descend(leaf) {
             Some(body) => Some(Step::Reduce { leaf, body }),
-            None => configuration.begin(model, leaf)?.then_some(Step::Act { leaf, solution: 0 }),
+            None => {
+                let is_proved = std::mem::take(&mut self.intent.is_proved);
+                let begun = if is_proved {
+                    configuration.begin_proved(model, leaf)
+                } else {
+                    configuration.begin(model, leaf)
+                };
+                begun?.then_some(Step::Act { leaf, solution: 0 })
+            }
         })
     }
 
@@ -194,7 +209,7 @@ impl Policy {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn try_leaf(
         &mut self,
         configuration: &mut Configuration,
@@ -207,7 +222,9 @@ impl Policy {
             return Ok(runs.then_some(Step::Act { leaf, solution: 0 }));
         }
         let body = if self.select == Select::Applicable {
-            let found = configuration.could_start(model, leaf, &mut self.intent.path)?;
+            let seen = configuration.glance(model, leaf, &mut self.intent.path);
+            self.intent.is_proved = seen == Some(Seen::GroundWay);
+            let found = seen.is_some() || configuration.could_start(model, leaf, &mut self.intent.path)?;
             if found { self.descend(leaf) } else { None }
         } else {
             self.blindly(configuration, configuration.relevant(model, leaf))

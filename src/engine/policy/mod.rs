@@ -68,6 +68,8 @@ struct Intent {
     path: Vec<Descent>,
     /// The node that the last step reduced, and the position in its body where the path goes on.
     reduced: Option<(NodeId, u32)>,
+    /// The action at the end of the path is known to be applicable, and to bind nothing.
+    is_proved: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -93,7 +95,7 @@ impl Policy {
     /// Tells the policy that something other than its own last step has changed the configuration.
     pub fn interrupt(&mut self) {
         (self.intent.replacement, self.intent.reduced) = (None, None);
-        self.agenda.is_solo = false;
+        (self.agenda.is_solo, self.intent.is_proved) = (false, false);
         self.intent.unsettled.clear();
         self.intent.path.clear();
     }
@@ -116,7 +118,7 @@ impl Policy {
     /// A hash of the policy's memory, for telling runs apart whose configurations are alike.
     /// `number` gives each active node a number that does not depend on ids.
     pub fn hash(&self, configuration: &Configuration, model: &Model, number: impl Fn(NodeId) -> u64) -> u64 {
-        let Intent { replacement, unsettled, path, reduced } = &self.intent;
+        let Intent { replacement, unsettled, path, reduced, .. } = &self.intent;
         let replaced = replacement.iter().flat_map(|&(couple, body)| {
             [configuration.tree[couple].parent.map_or(0, &number), body.0.into()]
         });

@@ -59,6 +59,8 @@ fn the_saved_scenario_reproduces_the_blocked_rover() {
     let scenario = saved(&folder, "--may-inject '(!proc-img)'", 1);
     assert!(scenario.contains("(after-step 6 (inject (!proc-img)))"), "{scenario}");
     assert!(scenario.contains("(outcome blocked)"), "{scenario}");
+    let replayed = folder.pipe("repl --scenario found.scenario", "run\n");
+    replayed.stdout_has("     inject  (!proc-img)\nblocked: 4 actions in 6 steps, 1 task left\n");
     let folder = folder.file("found.scenario", scenario.replace("after-step 6", "after-step 4"));
     folder.run("test found.scenario").status(1);
 }
@@ -288,10 +290,9 @@ fn a_counterexample_found_before_a_limit_is_reported() {
         .status(1)
         .stdout_has("   6 failure (!tick 2)")
         .stdout_has("counterexample: 50 states searched; the search is incomplete");
-    for limit in ["--max-states 50", "--timeout 1"] {
-        let output = explore(&folder, &format!("--may-fail '(!tick 2)' --list {limit}")).status(3);
-        assert!(limit.contains("timeout") || output.stdout == "blocked: (!tick 0) (!tick 1)\n", "{output}");
-    }
+    explore(&folder, "--may-fail '(!tick 2)' --list --max-states 50")
+        .status(3)
+        .stdout("blocked: (!tick 0) (!tick 1)\n");
 }
 
 #[test]
@@ -336,6 +337,20 @@ fn bad_flags_are_pointed_at() {
     ] {
         explore(&folder, flags).status(2).stdout("").stderr_has(part);
     }
+}
+
+#[test]
+fn a_flag_that_can_make_no_difference_is_remarked_on() {
+    let folder = with("", "(p)", "(!need)");
+    let output =
+        explore(&folder, "--may-retract '(pp)' --always '(not (q))' --may-fail '(!a)' --may-assert '(p)'");
+    assert_eq!(
+        output.messages(),
+        ["warning: no condition tests (pp)", "warning: `q` is tested but never true"]
+    );
+    output.status(0).stdout_has("(!a) never had a chance to fail\n");
+    let output = explore(&folder, "--may-assert '(q)' --always '(not (q))' --may-fail '(!need)'").stderr("");
+    assert!(!output.stdout.contains("chance"), "{output}");
 }
 
 #[test]

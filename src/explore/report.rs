@@ -70,6 +70,11 @@ impl Report<'_> {
             let answer = if found.contains(&words) { "yes" } else { no };
             writeln!(output, "some run {}: {answer}", printable(&words))?;
         }
+        for (pattern, matched) in question.may_fail.iter().zip(&self.walker.matched) {
+            if !matched && self.is_exhaustive() {
+                writeln!(output, "{} never had a chance to fail", printable(&pattern.to_string()))?;
+            }
+        }
         self.write_timings(output)?;
         self.write_unused(output)
     }

@@ -47,6 +47,8 @@ pub(super) struct Made {
 pub(crate) struct Walker {
     pub actor: Actor,
     pub question: Question,
+    /// For each pattern of an action that may fail, whether any run has come to one.
+    pub(super) matched: Vec<bool>,
     fluents: Fluents,
     canonical: Canonical,
     spent: Spent,
@@ -73,7 +75,8 @@ impl Walker {
         // With the undo log on, no id is used twice, so the same moves make the same ids.
         actor.mark();
         let fluents = fluents(&mut actor, &question);
-        Self { actor, question, fluents, canonical: Canonical::default(), spent: Spent::default() }
+        let matched = vec![false; question.may_fail.len()];
+        Self { actor, question, matched, fluents, canonical: Canonical::default(), spent: Spent::default() }
     }
 
     /// A walker at the start that no clock or signal halts. It shares this one's terms, so without
@@ -148,10 +151,14 @@ impl Walker {
         }
         let action = configuration.action_form(model);
         configuration.abandon();
-        Ok(action.is_some_and(|action| {
-            !script.dooms(&action)
-                && self.question.may_fail.iter().any(|pattern| pattern.matches(&action).is_some())
-        }))
+        let Some(action) = action else { return Ok(false) };
+        let mut may_fail = false;
+        for (pattern, matched) in self.question.may_fail.iter().zip(&mut self.matched) {
+            if pattern.matches(&action).is_some() {
+                (may_fail, *matched) = (true, true);
+            }
+        }
+        Ok(may_fail && !script.dooms(&action))
     }
 
     /// Makes one of the [`moves`](Self::moves). `None` if a halt cut the policy's lookahead short.

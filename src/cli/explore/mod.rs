@@ -1,24 +1,24 @@
-use std::io::{self, BufWriter, IsTerminal, Write};
+mod progress;
+mod question;
+
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use progress::ProgressLine;
+use question::QuestionFlags;
 
 use super::exit::Exit;
 use super::inputs::{Inputs, Loaded};
 use super::policy::{PolicyFlags, seconds};
 use super::terminal;
 use crate::acting::{Actor, Setup};
-use crate::explore::{
-    self, Budget, Flaw, Invariant, Limit, MOST_DISTURBANCES, Progress, Question, Report, Verdict, Walker,
-};
+use crate::explore::{self, Budget, Flaw, Limit, Report, Verdict, Walker};
 use crate::halt::Halt;
-use crate::lower;
-use crate::model::Command;
 use crate::scenario::Setting;
-use crate::source::{Diagnostic, Sources, Span};
+use crate::source::Sources;
 use crate::trace::Detail;
 
-/// How often the line of progress is drawn.
-const REDRAW: Duration = Duration::from_millis(200);
 /// How long the outcomes that were found are listed for, once a search has been stopped.
 const GRACE: Duration = Duration::from_secs(2);
 
@@ -30,40 +30,14 @@ pub(super) struct Explore {
     /// Events that disturb every run: a file of (TRIGGER COMMAND ...)
     #[arg(long, value_name = "FILE")]
     events: Option<PathBuf>,
-    /// Take every step that the rules allow, and not only the policy's
-    #[arg(long, conflicts_with_all = ["select", "schedule", "seed", "lookahead"])]
-    all_choices: bool,
-    /// A condition that must hold in every state; may be repeated
-    #[arg(long, value_name = "CONDITION")]
-    always: Vec<String>,
     #[command(flatten)]
-    disturbances: DisturbanceFlags,
+    question: QuestionFlags,
     #[command(flatten)]
     output: OutputFlags,
     #[command(flatten)]
     policy: PolicyFlags,
     #[command(flatten)]
     limits: LimitFlags,
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Disturbances (each may be repeated)")]
-struct DisturbanceFlags {
-    /// A task that may arrive once, at any time; `:priority N` may follow it
-    #[arg(long, value_name = "TASK")]
-    may_inject: Vec<String>,
-    /// Facts that may become true together, once, at any time
-    #[arg(long, value_name = "ATOM")]
-    may_assert: Vec<String>,
-    /// Facts that may become false together, once, at any time
-    #[arg(long, value_name = "ATOM")]
-    may_retract: Vec<String>,
-    /// Actions that may fail
-    #[arg(long, value_name = "ACTION-PATTERN")]
-    may_fail: Vec<String>,
-    /// How many of those may fail in one run, all patterns together
-    #[arg(long, value_name = "N", default_value_t = 1, requires = "may_fail")]
-    max_failures: u32,
 }
 
 #[derive(clap::Args)]
@@ -108,7 +82,7 @@ impl Explore {
         };
         budget.halt.after(timeout);
         let mut loaded = self.inputs.load_problem(self.events.as_deref())?;
-        let question = self.question(&mut loaded).map_err(|errors| {
+        let question = self.question.read(&mut loaded).map_err(|errors| {
             terminal::report(&errors, &loaded.sources);
             Exit::BadInput
         })?;
@@ -141,49 +115,6 @@ impl Explore {
             (_, Verdict::Counterexample) => Exit::Failure,
             (_, Verdict::Safe) => Exit::Success,
         })
-    }
-
-    fn question(&self, loaded: &mut Loaded) -> Result<Question, Vec<Diagnostic>> {
-        let (Loaded { sources, program, .. }, flags) = (loaded, &self.disturbances);
-        let mut question = Question {
-            disturbances: Vec::new(),
-            may_fail: Vec::new(),
-            max_failures: flags.max_failures,
-            all_choices: self.all_choices,
-            invariants: Vec::new(),
-        };
-        let by_verb = [
-            ("inject", &flags.may_inject),
-            ("assert", &flags.may_assert),
-            ("retract", &flags.may_retract),
-            ("fail", &flags.may_fail),
-        ];
-        for (verb, text) in
-            by_verb.into_iter().flat_map(|(verb, all)| all.iter().map(move |text| (verb, text)))
-        {
-            // The flag's value is the rest of a command, which is read as an events file's would be.
-            let span = add(sources, &format!("--may-{verb}"), &format!("({verb} {text})"))?;
-            match <[Command; 1]>::try_from(lower::commands(sources, span, &program.model)?) {
-                Ok([Command::Fail(pattern)]) => question.may_fail.push(pattern),
-                Ok([command]) => question.disturbances.push(command),
-                Err(_) => {
-                    return Err(vec![
-                        Diagnostic::error("this is more than one disturbance").at(span, "here"),
-                    ]);
-                }
-            }
-        }
-        if question.disturbances.len() > MOST_DISTURBANCES {
-            let error = format!("limit reached: more than {MOST_DISTURBANCES} tasks and facts may come");
-            return Err(vec![Diagnostic::error(error).help("explore them a few at a time")]);
-        }
-        for source in &self.always {
-            let span = add(sources, "--always", source)?;
-            let query = lower::query(sources, span, &mut program.model, &mut program.terms)?;
-            let text = source.split_whitespace().collect::<Vec<_>>().join(" ");
-            question.invariants.push(Invariant { source: source.clone(), text, query });
-        }
-        Ok(question)
     }
 
     /// Writes the counterexamples, the answers and the verdict, none of which a limit cuts short.
@@ -232,38 +163,5 @@ impl Explore {
             terminal::report(&[error], &Sources::default());
             Exit::World
         })
-    }
-}
-
-fn add(sources: &mut Sources, flag: &str, text: &str) -> Result<Span, Vec<Diagnostic>> {
-    let file = sources.accept(flag, text.as_bytes()).map_err(|error| vec![error])?;
-    Ok(sources.whole(file))
-}
-
-/// One line on standard error that is drawn over and over, if that is a terminal.
-struct ProgressLine {
-    is_wanted: bool,
-    /// When it was last drawn, or else when the search began.
-    drawn_at: Instant,
-    width: usize,
-}
-
-impl ProgressLine {
-    fn new() -> Self {
-        Self { is_wanted: io::stderr().is_terminal(), drawn_at: Instant::now(), width: 0 }
-    }
-
-    fn draw(&mut self, Progress { states, waiting, depth }: Progress) {
-        if self.is_wanted && self.drawn_at.elapsed() >= REDRAW {
-            let line = format!("exploring: {states} states, {waiting} waiting, {depth} moves deep");
-            (self.drawn_at, self.width) = (Instant::now(), self.width.max(line.len()));
-            terminal::remark(&format!("\r{line:0$}", self.width));
-        }
-    }
-
-    fn erase(self) {
-        if self.width > 0 {
-            terminal::remark(&format!("\r{:1$}\r", "", self.width));
-        }
     }
 }

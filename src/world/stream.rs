@@ -83,9 +83,13 @@ impl Stream {
     /// The next command among what has been read.
     pub(super) fn next(&mut self, model: &Model, room: Room) -> Option<Command> {
         while self.commands.is_empty() {
-            let Some(piece) = self.pieces.next(self.input.is_none()) else {
-                self.check_size();
-                return None;
+            let piece = match self.pieces.next(self.input.is_none()) {
+                Some(piece) if piece.bytes.len() <= limits::MESSAGE_SIZE => piece,
+                Some(Piece { lines_before, .. }) => return self.refuse(lines_before),
+                None => {
+                    let Piece { bytes, lines_before } = self.pieces.rest();
+                    return if bytes.len() > limits::MESSAGE_SIZE { self.refuse(lines_before) } else { None };
+                }
             };
             let mut sources = Sources::default();
             match commands(&piece, &mut sources, model) {
@@ -100,16 +104,15 @@ impl Stream {
         self.commands.pop_front()
     }
 
-    fn check_size(&mut self) {
-        let Piece { bytes, lines_before } = self.pieces.rest();
-        if bytes.len() > limits::MESSAGE_SIZE {
-            let error = Diagnostic::error(format!(
-                "the command on line {} of {NAME} is longer than the limit of {} MiB",
-                lines_before + 1,
-                limits::MESSAGE_SIZE >> 20
-            ));
-            self.give_up(error.help("is a parenthesis or a quote left open? Nothing after it is read"));
-        }
+    /// There is no telling where a command that is too long was meant to end.
+    fn refuse(&mut self, lines_before: usize) -> Option<Command> {
+        let error = Diagnostic::error(format!(
+            "the command on line {} of {NAME} is longer than the limit of {} MiB",
+            lines_before + 1,
+            limits::MESSAGE_SIZE >> 20
+        ));
+        self.give_up(error.help("is a parenthesis or a quote left open? Nothing after it is read"));
+        None
     }
 
     fn give_up(&mut self, error: Diagnostic) {

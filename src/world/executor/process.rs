@@ -12,6 +12,7 @@ use nix::sys::signal::{Signal, killpg};
 use nix::unistd::Pid;
 use signal_hook::SigId;
 
+use crate::world::limits;
 use crate::world::ready::{Interest, ready};
 
 const CHUNK: usize = 1 << 16;
@@ -21,6 +22,8 @@ const LAST_MOMENT: Duration = Duration::from_secs(1);
 pub(super) struct Process {
     child: Child,
     status: Option<ExitStatus>,
+    /// `None` once it is known to be empty, since its number may then be given to another.
+    group: Option<Pid>,
     /// Readable after SIGCHLD. The output may outlive the process, if a child of its own has it too.
     exits: (UnixStream, SigId),
     /// Each is `None` once it is closed.
@@ -46,6 +49,7 @@ impl Process {
         let process = Self {
             input: child.stdin.take(),
             output: child.stdout.take(),
+            group: Some(Pid::from_raw(child.id().cast_signed())),
             child,
             status: None,
             exits: (exits, handler),
@@ -75,6 +79,7 @@ impl Process {
         if exit {
             let _ = self.exits.0.read(&mut [0; 64]);
             self.status = self.child.try_wait().unwrap_or_default();
+            self.group.take_if(|group| self.status.is_some() && killpg(*group, None).is_err());
         }
         if input {
             self.write();
@@ -128,10 +133,7 @@ impl Process {
                 let start = std::mem::replace(&mut self.start, self.scanned);
                 return Some(self.received[start..self.scanned].trim_ascii_end());
             }
-            if self.output.is_none()
-                || !self.is_leaving()
-                || self.unfinished().len() > crate::world::limits::MESSAGE_SIZE
-            {
+            if self.output.is_none() || !self.is_leaving() || self.unfinished().len() > limits::MESSAGE_SIZE {
                 return None;
             }
             // Nothing would wake a sleeper for its last words.
@@ -181,8 +183,10 @@ impl Process {
 /// Whatever is left of the group is asked to end, and then made to.
 impl Drop for Process {
     fn drop(&mut self) {
-        let (group, until) = (Pid::from_raw(self.child.id().cast_signed()), Instant::now() + LAST_MOMENT);
-        if killpg(group, Signal::SIGTERM).is_ok() {
+        let until = Instant::now() + LAST_MOMENT;
+        if let Some(group) = self.group
+            && killpg(group, Signal::SIGTERM).is_ok()
+        {
             self.dismiss(LAST_MOMENT);
             // No event tells of a grandchild's exit.
             while killpg(group, None).is_ok() && Instant::now() < until {

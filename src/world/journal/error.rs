@@ -29,7 +29,7 @@ impl From<Error<'_>> for Box<Diagnostic> {
     fn from(error: Error) -> Self {
         let help = match error {
             Error::Write(..) => {
-                Some("what it holds is safe; `resume` goes on from there once it can be written")
+                Some("what it holds is safe; once it can be written, `resume` goes on from there")
             }
             Error::Exists(_) => {
                 Some("if it is a journal, `resume` goes on with it; a new run needs a new file")

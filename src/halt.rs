@@ -10,7 +10,7 @@ use std::time::Duration;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Halt {
     reason: Arc<AtomicUsize>,
-    /// Made once there is a signal or a clock to ring it.
+    /// Made when it is first needed.
     bell: Arc<OnceLock<Option<Bell>>>,
 }
 
@@ -41,13 +41,17 @@ impl Halt {
         self.reason.store(0, Ordering::Relaxed);
     }
 
-    /// Asks to stop, as a signal would, from the thread that is to stop.
+    /// Asks to stop, as a signal would.
     pub fn interrupt(&self) {
         self.request(HaltReason::Interrupted);
     }
 
     fn request(&self, reason: HaltReason) {
-        let _ = self.reason.compare_exchange(0, reason as usize, Ordering::SeqCst, Ordering::SeqCst);
+        if self.reason.compare_exchange(0, reason as usize, Ordering::SeqCst, Ordering::SeqCst).is_ok()
+            && let Some(mut rope) = self.rope()
+        {
+            let _ = rope.write(&[0]);
+        }
     }
 
     /// From now on, SIGINT and SIGTERM ask to stop instead of ending the process.
@@ -86,27 +90,28 @@ impl Halt {
 
     /// What a clock does when the time is up.
     fn alarm(&self) -> impl FnOnce() + use<> {
-        let (halt, rope) = (self.clone(), self.rope());
+        let halt = self.clone();
         move || {
             halt.request(HaltReason::Timeout);
-            let _ = rope.map(|mut rope| rope.write(&[0]));
         }
     }
 
     fn rope(&self) -> Option<UnixStream> {
-        let bell =
-            self.bell.get_or_init(|| UnixStream::pair().ok().map(|(heard, rung)| Bell { heard, rung }));
-        bell.as_ref()?.rung.try_clone().ok()
+        self.hung()?.rung.try_clone().ok()
+    }
+
+    fn hung(&self) -> Option<&Bell> {
+        self.bell.get_or_init(|| UnixStream::pair().ok().map(|(heard, rung)| Bell { heard, rung })).as_ref()
     }
 
     /// Becomes readable after a request, and stays so until it is [silenced](Self::silence).
     pub fn bell(&self) -> Option<BorrowedFd<'_>> {
-        Some(self.bell.get()?.as_ref()?.heard.as_fd())
+        Some(self.hung()?.heard.as_fd())
     }
 
     /// The bell must be readable.
     pub fn silence(&self) {
-        if let Some(Some(bell)) = self.bell.get() {
+        if let Some(bell) = self.hung() {
             let _ = (&bell.heard).read(&mut [0; 64]);
         }
     }

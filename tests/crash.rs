@@ -3,6 +3,7 @@
 mod live;
 mod support;
 
+use std::process::Command;
 use std::time::Duration;
 
 use live::{EXECUTOR, Live, RUN, await_death, crane, eventually};
@@ -49,6 +50,11 @@ fn expected_ledger() -> Vec<String> {
 
 #[test]
 fn killed_at_200_random_moments_it_loses_no_action_and_does_none_twice() {
+    // `python3` may be a version manager's script, which takes longer than all the rest.
+    let python = Command::new("python3").args(["-c", "import sys; print(sys.executable)"]).output().unwrap();
+    let command = [str::from_utf8(&python.stdout).unwrap().trim(), "-S", "executor.py"];
+    let command = shlex::try_join(command).unwrap();
+    let executor = shlex::try_join(["--executor", &command, "--executor-grace", "120"]).unwrap();
     let (mut random, mut kills, mut in_doubt) = (fastrand::Rng::with_seed(5), 0, 0);
     while kills < 200 {
         let folder = warehouse();
@@ -66,7 +72,7 @@ fn killed_at_200_random_moments_it_loses_no_action_and_does_none_twice() {
                 1 | 2 => (Some(("journal", size("journal") + random.u64(1..600))), random.u64(..1000)),
                 _ => (Some(("ledger", size("ledger") + random.u64(1..60))), random.u64(..2000)),
             };
-            let mut running = folder.start(&format!("{start} journal {EXECUTOR} --quiet"));
+            let mut running = folder.start(&format!("{start} journal {executor} --quiet"));
             if kills < 200 {
                 eventually("progress", || {
                     watched.is_none_or(|(name, goal)| size(name) >= goal)
@@ -90,7 +96,8 @@ fn killed_at_200_random_moments_it_loses_no_action_and_does_none_twice() {
         let entries: Vec<_> = ledger.lines().map(|entry| entry.split_once(' ').unwrap().1).collect();
         assert_eq!(entries, expected_ledger());
         let done: Vec<_> = entries.iter().filter_map(|entry| entry.strip_prefix("done ")).collect();
-        folder.run("replay journal --format actions").status(0).actions(&done.join(" "));
+        let replayed = folder.run("replay journal --format actions").status(0).stdout;
+        assert_eq!(replayed.lines().filter(|&action| action != "(!!tally)").collect::<Vec<_>>(), done);
     }
     assert!(in_doubt >= 20, "only {in_doubt} kills left an action in doubt");
 }

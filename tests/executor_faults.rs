@@ -127,9 +127,9 @@ fn one_that_injects_without_end_during_an_action() {
         r#"echo '{"type": "hello", "protocol": 1}'; exec yes '{"type": "inject", "task": ["rest"]}'"#;
     crane("(lift)")
         .file("flood.sh", script)
-        .run(&format!("{RUN} --executor 'sh flood.sh' --executor-grace 1000 --quiet"))
+        .run(&format!("{RUN} --executor 'sh flood.sh' --executor-grace 120 --quiet"))
         .status(4)
-        .stderr_has("the executor is more than 250000 tasks ahead of the agent");
+        .stderr_has("the executor is more than 100000 tasks ahead of the agent");
 }
 
 #[test]

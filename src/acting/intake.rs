@@ -3,7 +3,7 @@
 use super::{Acting, Actor};
 use crate::logic::Fallible;
 use crate::model::Command;
-use crate::world::{Room, World};
+use crate::world::{Room, World, limits};
 
 /// So many commands are taken before one step, and so many new tasks with no step between them.
 /// Beyond that, each waits for one step per so many that are unfinished. A stream of short tasks
@@ -57,7 +57,7 @@ impl Actor {
     }
 
     /// How many tasks have arrived since the agent was idle, less those that have finished.
-    pub(super) fn backlog(&mut self) -> usize {
+    fn backlog(&mut self) -> usize {
         let roots = self.configuration.tree.root_count();
         self.intake.floor = self.intake.floor.min(roots);
         roots - self.intake.floor
@@ -65,7 +65,11 @@ impl Actor {
 
     pub(super) fn room(&mut self) -> Room {
         let waited = self.configuration.counts.steps.abs_diff(self.intake.last_task);
-        if waited >= (self.backlog() / WINDOW) as u64 { Room::ForTasks } else { Room::Full }
+        match self.backlog() {
+            backlog if waited >= (backlog / WINDOW) as u64 => Room::ForTasks,
+            ..limits::BACKLOG => Room::Full,
+            _ => Room::Overrun,
+        }
     }
 
     /// Nothing can move.

@@ -5,10 +5,9 @@ use super::{Acting, Actor, Stop};
 use crate::engine::NodeState;
 use crate::logic::Fallible;
 use crate::model::{Change, Command, Form};
-use crate::source::Diagnostic;
 use crate::trace::{Event, Sink};
 use crate::world::journal::{Record, Settlement};
-use crate::world::{Ending, Heard, World, limits};
+use crate::world::{Ending, Heard, World};
 
 /// An action that is begun and has been sent, and whose end is not known.
 pub(crate) struct Sent {
@@ -65,7 +64,6 @@ impl Actor {
                     return self.settle(sent, ending, world).and(shown.map_err(Stop::Output));
                 }
             }
-            self.check_backlog()?;
             self.digest()?;
             self.save(world)?;
             shown = shown.and_then(|()| self.deliver(sink)).and_then(|()| sink.flush());
@@ -81,17 +79,6 @@ impl Actor {
         } else {
             self.configuration.has_violated_monitor().then_some("a monitor is violated")
         }
-    }
-
-    fn check_backlog(&mut self) -> Acting<()> {
-        if self.backlog() <= limits::BACKLOG {
-            return Ok(());
-        }
-        let error = Diagnostic::error(format!(
-            "the executor is more than {} tasks ahead of the agent",
-            limits::BACKLOG
-        ));
-        Err(Stop::World(Box::new(error.help("it should wait for `idle` before it injects more"))))
     }
 
     /// Lets go of what news has left behind, as choosing a step otherwise would.

@@ -5,7 +5,7 @@ pub(crate) const MESSAGE_SIZE: usize = 1 << 20;
 
 /// How many unfinished tasks may arrive before the agent is next idle, if they come during actions
 /// and cannot be held back: an executor's answer is behind its news.
-pub(crate) const BACKLOG: usize = 250_000;
+pub(crate) const BACKLOG: usize = 100_000;
 
 /// How many bytes one line of a journal may take. The first holds the source files.
 pub(crate) const RECORD_SIZE: usize = 256 << 20;

@@ -2,7 +2,7 @@
 //! journal that it keeps.
 
 mod data;
-mod executor;
+pub(crate) mod executor;
 pub(crate) mod journal;
 pub(crate) mod limits;
 mod live;
@@ -75,6 +75,8 @@ impl World for Simulation {}
 pub(crate) enum Room {
     ForTasks,
     Full,
+    /// So many have come all the same that one more is an error.
+    Overrun,
 }
 
 impl Room {

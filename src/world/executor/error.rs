@@ -16,6 +16,8 @@ pub(super) enum Error {
     Bad(Diagnostic),
     #[error("the executor sent a line longer than the limit of {} MiB", limits::MESSAGE_SIZE >> 20)]
     TooLong,
+    #[error("the executor is more than {} tasks ahead of the agent", limits::BACKLOG)]
+    Flood,
     #[error("the executor's first message is not `hello`")]
     Rude,
     #[error("the executor speaks version {0} of the protocol, and this release speaks version {VERSION}")]
@@ -54,6 +56,7 @@ impl Error {
     fn help(&self) -> Option<String> {
         Some(match self {
             Self::Bad(cause) => cause.help.clone()?,
+            Self::Flood => "it should wait for `idle` before it injects more".into(),
             Self::Rude => format!(r#"it must start with {{"type": "hello", "protocol": {VERSION}}}"#),
             Self::Deaf { .. } => {
                 "it must end each message with a line break and flush it; --executor-grace gives it longer"

@@ -3,7 +3,7 @@
 mod error;
 mod names;
 mod process;
-mod protocol;
+pub(crate) mod protocol;
 
 use std::time::{Duration, Instant};
 
@@ -175,10 +175,13 @@ impl Executor {
 
     fn hear(&mut self, model: &Model, room: Room, now: Instant) -> Result<Option<Heard>, Error> {
         loop {
-            if self.held.is_some() {
+            match &self.held {
+                None => {}
+                Some(command) if room.admits(command) => return Ok(self.held.take().map(Heard::News)),
+                Some(_) if self.job.is_none() => return Ok(None),
                 // The end of an action cannot be read without the news before it.
-                let is_due = |command: &mut Command| self.job.is_some() || room.admits(command);
-                return Ok(self.held.take_if(is_due).map(Heard::News));
+                Some(_) if room == Room::Overrun => return Err(Error::Flood),
+                Some(_) => return Ok(self.held.take().map(Heard::News)),
             }
             match self.message(model, now)? {
                 None => return Ok(None),

@@ -50,7 +50,7 @@ pub(crate) struct Greeting<'a> {
 
 /// A line from an executor, checked against the model.
 #[derive(Debug, PartialEq)]
-pub(super) enum Message {
+pub(crate) enum Message {
     Hello { protocol: u64 },
     News(Command),
     Answer(Answer),
@@ -58,7 +58,7 @@ pub(super) enum Message {
 }
 
 #[derive(Debug, PartialEq)]
-pub(super) struct Answer {
+pub(crate) struct Answer {
     pub id: u64,
     pub status: Status,
     pub reason: Option<String>,
@@ -67,7 +67,7 @@ pub(super) struct Answer {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Status {
+pub(crate) enum Status {
     Done,
     Failed,
     Cancelled,
@@ -108,7 +108,7 @@ enum StopData {
 }
 
 /// The error says what is wrong with the line, without quoting it.
-pub(super) fn message(line: &[u8], model: &Model) -> Result<Message, Diagnostic> {
+pub(crate) fn message(line: &[u8], model: &Model) -> Result<Message, Diagnostic> {
     let json: serde_json::Value = serde_json::from_slice(line).map_err(|error| {
         Diagnostic::error(format!("it is not JSON ({error})"))
             .help("standard output is for messages alone; write anything else to standard error")
@@ -135,4 +135,40 @@ pub(super) fn message(line: &[u8], model: &Model) -> Result<Message, Diagnostic>
 
 fn read<T: serde::de::DeserializeOwned>(json: serde_json::Value) -> Result<T, Diagnostic> {
     serde_json::from_value(json).map_err(Diagnostic::error)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Message, message};
+    use crate::lower;
+    use crate::source::Sources;
+
+    #[test]
+    fn whatever_news_is_accepted_reads_back_the_same_as_text() {
+        let mut sources = Sources::default();
+        let file = sources.add("domain", "(defdomain d ((:operator (!say ?x) () () ())))");
+        let model = lower::load(&sources, file, None).unwrap().model;
+        let pieces = [
+            "a", "B", "é", "e\\u0301", "1", "-", "+", ".", "?", ":", "#", "|", "'", ";", " ", "(", ")",
+            "\\\"", "\\n", "\\u0000", "\\u200b", "nil", "not", "=", "!", "e3",
+        ];
+        let (mut random, mut accepted) = (fastrand::Rng::with_seed(1), 0);
+        for _ in 0..3000 {
+            let mut word = || (0..random.usize(1..3)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+            let (name, argument): (String, String) = (word(), word());
+            let line = format!(
+                r#"{{"type": "retract", "facts": [["{name}", "{argument}", {{"string": "{argument}"}}]]}}"#
+            );
+            if let Ok(Message::News(command)) = message(line.as_bytes(), &model) {
+                let file = sources.add("command", command.to_string());
+                assert_eq!(
+                    lower::commands(&sources, sources.whole(file), &model).ok(),
+                    Some(vec![command]),
+                    "{line}"
+                );
+                accepted += 1;
+            }
+        }
+        assert!((100..2000).contains(&accepted), "{accepted}");
+    }
 }

@@ -57,7 +57,7 @@ fn the_tree_grows_under_the_slider() {
 --
 ● (trans-ds loc1)
   m2
-    ● (nav ?l) m4
+    ● (nav lan1) m4
       ✓ (!calib)
       ✓ (!mv-c)
       ○ (!mv ?l)
@@ -67,7 +67,7 @@ fn the_tree_grows_under_the_slider() {
 ✓ (trans-ds loc1)
   ~m2 replaced
     ~(!mv lan1): (not (low-bat)) is false, and the precondition of !mv requires it (domain.htn:{})
-    ~● (nav ?l) m4
+    ~● (nav lan1) m4
       ~✓ (!calib)
       ~✓ (!mv-c)
       ~○ (!mv ?l)

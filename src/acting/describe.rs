@@ -109,6 +109,7 @@ impl Actor {
         let (configuration, full) = (&self.configuration, self.detail == Detail::Full);
         let (leaf, action) = (configuration.action().leaf, configuration.action_form(&self.model));
         let owner = configuration.tree[leaf].owner;
+        let bindings = self.describe_bindings();
         Begun {
             id: if action.is_some() {
                 configuration.action().serial
@@ -117,9 +118,24 @@ impl Actor {
             },
             top: configuration.tree.serial(configuration.top(leaf)),
             owner: if full && action.is_none() { self.reduced_text(owner) } else { String::new() },
-            bindings: self.describe_bindings(),
+            resolved: if bindings.is_empty() { Vec::new() } else { self.about_to_start(leaf) },
+            bindings,
             action,
         }
+    }
+
+    /// The tasks above a leaf that have not started, innermost first.
+    fn about_to_start(&self, leaf: NodeId) -> Vec<TaskRef> {
+        let tree = &self.configuration.tree;
+        let above = |&node: &NodeId| tree[tree[node].owner].parent.filter(|&parent| !tree[parent].started);
+        let tasks = std::iter::successors(above(&leaf), above);
+        tasks
+            .map(|node| TaskRef {
+                id: self.configuration.task_serial(node),
+                task: self.task_text(node),
+                label: None,
+            })
+            .collect()
     }
 
     pub(super) fn describe_bindings(&self) -> Vec<Binding> {
@@ -129,7 +145,7 @@ impl Actor {
     }
 
     pub(super) fn describe_action(&mut self, begun: Begun, failure: Option<String>) {
-        let Begun { id, top, action, owner, bindings } = begun;
+        let Begun { id, top, action, owner, bindings, resolved } = begun;
         let (step, finished) = (self.configuration.counts.steps, self.configuration.last_finished());
         action.iter().for_each(|action| self.remember_changes(|step| format!("{action} at step {step}")));
         let (deleted, added) =
@@ -144,6 +160,7 @@ impl Actor {
                     top,
                     call,
                     bindings,
+                    resolved,
                     deleted,
                     added,
                     cost,
@@ -153,8 +170,9 @@ impl Actor {
             (Some(action), Some(reason)) => self.describe(|_, step| {
                 Event::Failure(Failure { step, id, top, call: action.into(), reason, deleted, added })
             }),
-            _ => self
-                .describe(|_, step| Event::Silent(Silent { step, id, top, task: owner, bindings, finished })),
+            _ => self.describe(|_, step| {
+                Event::Silent(Silent { step, id, top, task: owner, bindings, resolved, finished })
+            }),
         }
         self.describe_monitors();
     }

@@ -110,4 +110,5 @@ pub(crate) struct Begun {
     /// The task that a silent action finishes.
     pub(super) owner: String,
     pub(super) bindings: Vec<crate::trace::Binding>,
+    pub(super) resolved: Vec<crate::trace::TaskRef>,
 }

@@ -140,6 +140,9 @@ pub(crate) struct Act {
     #[serde(flatten)]
     pub call: Call,
     pub bindings: Vec<Binding>,
+    /// If there are bindings, the tasks that start with this action, as they now read.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub resolved: Vec<TaskRef>,
     pub deleted: Vec<String>,
     pub added: Vec<String>,
     #[serde(serialize_with = "data::number")]
@@ -157,6 +160,8 @@ pub(crate) struct Silent {
     pub top: u64,
     pub task: String,
     pub bindings: Vec<Binding>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub resolved: Vec<TaskRef>,
     pub finished: u64,
 }
 

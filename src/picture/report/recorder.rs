@@ -105,6 +105,13 @@ impl Recorder {
         Ok(place)
     }
 
+    fn resolve(&mut self, tasks: &[TaskRef]) -> Recorded {
+        for task in tasks {
+            self.tree.rename(self.tree.find(task.id)?, self.texts.of(&task.task), self.step);
+        }
+        Ok(())
+    }
+
     /// A gap means that lines were lost, and then the state would be wrong from there on.
     fn count(&mut self, step: u64) -> Recorded {
         if step != u64::from(self.step) + 1 {
@@ -128,6 +135,7 @@ impl Recorder {
             }
             Event::Action(act) => {
                 let place = self.advance(act.step, act.id, &act.call.action)?;
+                self.resolve(&act.resolved)?;
                 self.tree.finish(act.id, act.finished, self.step)?;
                 self.change(&act.deleted, &act.added);
                 let notes = self.bindings(&act.bindings);
@@ -140,6 +148,7 @@ impl Recorder {
             }
             Event::Silent(step) => {
                 let place = self.advance(step.step, step.id, &step.task)?;
+                self.resolve(&step.resolved)?;
                 self.tree.finish(step.id, step.finished, self.step)?;
                 let notes = self.bindings(&step.bindings);
                 self.enter(EntryKind::Finish, &step.task, Some(place), notes);

@@ -200,12 +200,12 @@ impl Tree {
         self.roots.len()
     }
 
-    /// As [`roots`](Self::roots), with those that have finished where finished bodies are kept.
+    /// As [`roots`](Self::roots), with those that have finished while the undo log was kept.
     pub fn roots_so_far(&self) -> impl Iterator<Item = CoupleId> {
         (0..).map(CoupleId).zip(&self.couples).filter(|(_, couple)| couple.parent.is_none()).map(|(id, _)| id)
     }
 
-    /// The bodies under which an action has run. Only where finished bodies are kept is that all of them.
+    /// The bodies under which an action has run. Only while the undo log is kept is that all of them.
     pub fn started_bodies(&self) -> impl Iterator<Item = BodyId> {
         self.couples.iter().filter(|couple| couple.started).map(|couple| couple.body)
     }

@@ -65,6 +65,8 @@ impl Trial {
             Kind::Outcome(outcome) => Some(outcome),
             _ => None,
         });
+        // From a mark on, even replaced bodies stay in the tree, and so can be counted as exercised.
+        self.actor.mark();
         let (mut judge, mut playing) = (Judge::new(&self.expectations), Playing(&self.cues));
         let outcome = loop {
             judge.see_state(&mut self.actor)?;

@@ -32,6 +32,15 @@ impl Folder {
             .file("problem.htn", format!("(defproblem p d\n({facts})\n({tasks}))\n"))
     }
 
+    /// A folder with a copy of the files of one of the example domains.
+    pub fn example(name: &str) -> Self {
+        let entries = std::fs::read_dir(project_file(&format!("domains/{name}"))).unwrap();
+        let files = entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_file());
+        files.fold(Self::new(), |folder, path| {
+            folder.file(path.file_name().unwrap().to_str().unwrap(), std::fs::read(&path).unwrap())
+        })
+    }
+
     pub fn file(self, name: &str, contents: impl AsRef<[u8]>) -> Self {
         let path = self.path(name);
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();

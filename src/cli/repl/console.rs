@@ -59,7 +59,7 @@ impl Sink for Console {
         match self.format {
             _ if self.quiet && !is_summary => Ok(()),
             Format::Json => JsonLines(&mut self.output).write(event),
-            Format::Actions if !self.quiet => ActionList(&mut self.output).write(event),
+            Format::Actions if !is_summary => ActionList(&mut self.output).write(event),
             _ if line.is_shown() => writeln!(self.output, "{line}"),
             _ => Ok(()),
         }

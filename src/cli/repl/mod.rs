@@ -23,7 +23,7 @@ mod why;
 
 use std::fmt::Display;
 use std::io::{self, BufRead, BufWriter, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -81,6 +81,16 @@ pub(super) struct Repl {
 
 impl Repl {
     pub fn run(self) -> Exit {
+        if self.events.as_deref() == Some(Path::new("-")) {
+            let error = Diagnostic::error(
+                "the REPL reads its commands from standard input, so events cannot come there",
+            );
+            terminal::report(
+                &[error.help("leave out `--events -`, and give them as commands")],
+                &Sources::default(),
+            );
+            return Exit::BadInput;
+        }
         let console = Console {
             output: Box::new(BufWriter::new(io::stdout())),
             errors: Box::new(anstream::stderr()),

@@ -72,6 +72,9 @@ fn damage_is_refused_with_its_line() {
     refused(journal.replace("(!swing) +", "(!swung) +"), "damaged at line 4: its checksum is wrong");
     refused(journal.replace("make-safe", "make-sure"), "damaged at line 1");
     refused(journal.replace("success", "blocked"), "damaged at line 6");
+    for end in ["},\n", "}x", "x\n", "}\nwords\n"] {
+        refused(journal.strip_suffix("}\n").unwrap().to_owned() + end, "its checksum is wrong");
+    }
     refused(with(&[0, 1, 3, 4]), "damaged at line 3");
     refused(with(&[0, 1, 2, 2, 3]), "damaged at line 4");
     refused(with(&[0, 1]) + "{\"rec\n" + &with(&[2, 3]), "damaged at line 3: it is not a whole record");

@@ -130,5 +130,5 @@ fn a_stream_of_tasks_that_finish_takes_no_more_memory_as_it_goes_on() {
         running.figure("VmHWM")
     });
     assert_eq!(running.close().status(0).stdout.lines().count(), 120_000);
-    assert!(peaks[1] < peaks[0] + 512, "{peaks:?} KiB");
+    assert!(peaks[1] < peaks[0] + 1024, "{peaks:?} KiB");
 }

@@ -18,7 +18,12 @@ pub(crate) fn events(sources: &Sources, text: Span, diagnostics: &mut Diagnostic
 pub(crate) fn commands(sources: &Sources, text: Span, diagnostics: &mut Diagnostics) -> Vec<Command> {
     let mut reader = Reader::new(sources, diagnostics);
     let forms = reader.balanced(text).into_iter().flatten();
-    forms.filter_map(|form| reader.parse(Rule::command, form).map(|pair| reader.command(pair))).collect()
+    let command = |form| {
+        reader
+            .plain_command(form)
+            .or_else(|| reader.parse(Rule::command, form).map(|pair| reader.command(pair)))
+    };
+    forms.filter_map(command).collect()
 }
 
 /// One condition, or several side by side, which must all hold.

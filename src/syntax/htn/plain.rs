@@ -1,6 +1,6 @@
 //! A short cut past pest for facts and tasks such as `(road p1 42)`, of which large problems consist.
 
-use super::ast::{Atom, Term, TermKind};
+use super::ast::{Atom, Command, Term, TermKind};
 use super::reader::Reader;
 use crate::source::Span;
 
@@ -31,6 +31,19 @@ impl Reader<'_, '_> {
         let args: Box<[Term]> = args.collect::<Option<_>>()?;
         self.nodes += 1 + args.len();
         Some(Atom { name, args, span: form })
+    }
+
+    /// The same for a command about one such atom, of which streams consist.
+    pub fn plain_command(&mut self, form: Span) -> Option<Command> {
+        let (keyword, rest) = self.sources.snippet(form).strip_suffix(')')?.split_once(' ')?;
+        let command: fn(Atom) -> Command = match keyword {
+            "(inject" => |task| Command::Inject(task, 0),
+            "(assert" => |atom| Command::Assert(vec![atom]),
+            "(retract" => |atom| Command::Retract(vec![atom]),
+            _ => return None,
+        };
+        let end = form.end as usize - 1;
+        self.plain_atom(Span::new(form.file, end - rest.len(), end)).map(command)
     }
 }
 

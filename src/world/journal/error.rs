@@ -37,7 +37,9 @@ impl From<Error<'_>> for Box<Diagnostic> {
             Error::InUse(_) => {
                 Some("that may be the executor of a run that was killed; let it finish, or stop it")
             }
-            Error::Foreign(_) => Some("`run --journal FILE` writes one, in UTF-8"),
+            Error::Foreign(_) => {
+                Some("`run --journal FILE` writes one, which must not be reformatted or re-encoded")
+            }
             Error::Unborn(_) => Some("remove it, and `run` again"),
             Error::Version(..) => Some("open it with the release that wrote it, or a later one"),
             Error::Damaged(..) => {

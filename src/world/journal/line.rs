@@ -4,7 +4,7 @@
 
 use std::io::{self, Write};
 
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 
 use crate::world::limits;
@@ -42,20 +42,25 @@ fn checksum(previous: u32, bytes: &[u8]) -> u32 {
 
 pub(super) enum Seal {
     Intact(u32),
-    /// As a write that a crash cut short leaves it: without its checksum, or with blocks of zeros.
+    /// As a crash may leave it: cut short, or with blocks of zeros.
     Torn,
+    /// It was whole once, and may have been synced and acted on.
     Broken,
 }
 
-pub(super) fn seal(line: &[u8], previous: u32) -> Seal {
-    let parts = line.strip_suffix(AFTER).and_then(|rest| {
-        let (rest, digits) = rest.split_last_chunk::<DIGITS>()?;
-        Some((rest.strip_suffix(BEFORE)?, u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()))
-    });
-    match parts {
-        Some((body, Some(written))) if written == checksum(previous, body) => Seal::Intact(written),
-        Some(_) if !line.contains(&0) => Seal::Broken,
-        _ => Seal::Torn,
+/// `line` is without its line end, if it `had_end`.
+pub(super) fn seal(line: &[u8], had_end: bool, previous: u32) -> Seal {
+    let start = line.windows(BEFORE.len()).rposition(|window| window == BEFORE);
+    let (body, tail) = start.map_or((line, &[][..]), |start| (&line[..start], &line[start + BEFORE.len()..]));
+    let written = tail.strip_suffix(AFTER).filter(|digits| digits.len() == DIGITS);
+    let is_cut_short = || {
+        tail.len() < DIGITS + AFTER.len()
+            && (!had_end || serde_json::from_slice::<IgnoredAny>(line).is_err_and(|error| error.is_eof()))
+    };
+    match written.and_then(|digits| u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()) {
+        Some(written) if written == checksum(previous, body) => Seal::Intact(written),
+        _ if line.contains(&0) || is_cut_short() => Seal::Torn,
+        _ => Seal::Broken,
     }
 }
 

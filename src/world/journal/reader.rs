@@ -90,7 +90,7 @@ impl Reader {
             return Ok(None);
         }
         let (line, number) = (trimmed(&self.line), next.line);
-        let problem = match line::seal(line, self.position.checksum) {
+        let problem = match line::seal(line, !next.lacks_line_end, self.position.checksum) {
             Seal::Intact(checksum) => {
                 self.position = Position { checksum, ..next };
                 return line::parse(line).map(Some).map_err(|problem| self.damage(problem));

@@ -247,6 +247,15 @@ fn the_order_of_facts_keeps_configurations_apart_where_it_matters() {
 }
 
 #[test]
+fn the_order_of_facts_that_nothing_goes_through_does_not_count() {
+    let flags = "--may-assert '(has x)' --may-assert '(has y)' --may-assert '(has z)' --quiet";
+    explore(&with("", "", ""), flags).stdout("safe: 8 states searched\n");
+    let folder = with("(:method (t) ((has ?x)) ())", "", "");
+    explore(&folder, flags).stdout("safe: 16 states searched\n");
+    explore(&folder, &format!("{flags} --all-choices")).stdout("safe: 8 states searched\n");
+}
+
+#[test]
 fn shared_variables_keep_configurations_apart() {
     let methods = "(:operator (!use ?x) ((thing ?x)) () ())
         (:method (link ?x ?y) ((= ?x ?y)) ()) (:method (link ?x ?y) () ())";

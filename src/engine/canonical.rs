@@ -17,8 +17,8 @@ pub(crate) type Fingerprint = u128;
 pub(crate) struct Fluents {
     /// Those whose facts can come and go; `None` if any can.
     pub predicates: Option<Vec<Predicate>>,
-    /// Whether it can matter which fact is the older.
-    pub ordered: bool,
+    /// Those for which it can matter which fact is the older, in increasing order; `None` for all.
+    pub ordered: Option<Vec<Predicate>>,
 }
 
 /// A configuration written out as words, which are equal for configurations that are alike.
@@ -106,8 +106,12 @@ impl Canonical {
             Some(predicates) => listed.extend(predicates.iter().flat_map(|&predicate| facts.of(predicate))),
             None => listed.extend(facts.all()),
         }
-        if !fluents.ordered {
-            listed.sort_unstable_by(by_content);
+        if let Some(ordered) = &fluents.ordered {
+            for run in listed.chunk_by_mut(|&a, &b| facts.predicate(a) == facts.predicate(b)) {
+                if ordered.binary_search(&facts.predicate(run[0])).is_err() {
+                    run.sort_unstable_by(by_content);
+                }
+            }
         }
         let holding = listed.len();
         listed.extend(facts.protected().map(|(fact, _)| fact));

@@ -7,10 +7,11 @@ use crate::model::{Command, Condition, Effect, Expr, Model, Predicate, Target, T
 
 pub(super) fn fluents(actor: &mut Actor, question: &Question) -> Fluents {
     // A policy and a `when` take the first solution, and `--retry` remembers what was read for it.
-    let ordered = !question.all_choices
+    let order_matters = !question.all_choices
         || actor.options.retry
         || actor.script.rules().iter().any(|rule| matches!(rule.trigger, Trigger::When(_)))
         || actor.model.conditions.iter().any(|(_, condition)| depends_on_order(condition));
+    let ordered = if order_matters { enumerated(&actor.model) } else { Some(Vec::new()) };
     let mut predicates = changed_by_actions(&actor.model);
     if let Some(predicates) = &mut predicates {
         let scripted = actor.script.rules().iter().flat_map(|rule| &rule.commands);
@@ -25,6 +26,22 @@ pub(super) fn fluents(actor: &mut Actor, question: &Question) -> Fluents {
         predicates.dedup();
     }
     Fluents { predicates, ordered }
+}
+
+/// The predicates whose facts some condition may go through in turn; `None` if that may be any.
+fn enumerated(model: &Model) -> Option<Vec<Predicate>> {
+    let mut predicates = Vec::new();
+    for (_, condition) in model.conditions.iter() {
+        match condition {
+            Condition::Indirect(_) => return None,
+            Condition::Atom(atom) if !atom.args.iter().all(|arg| matches!(arg, Expr::Constant(_))) => {
+                predicates.push(atom.predicate());
+            }
+            _ => {}
+        }
+    }
+    predicates.sort_unstable();
+    Some(predicates)
 }
 
 /// A call can fault on one fact and not on another, and a negation stops at its first solution.

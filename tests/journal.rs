@@ -165,6 +165,24 @@ fn a_name_that_is_freed_and_comes_back_in_another_case_does_not_upset_a_replay()
     folder.run("replay journal --format ipc").status(0);
 }
 
+#[test]
+fn a_retry_replays_whichever_names_were_freed_in_between() {
+    let folder = Folder::with(
+        "(:operator (!use ?tool) ((has ?tool)) () ()) (:method (fetch) () ((!use ?tool)))",
+        "",
+        "",
+    );
+    let others = |count| (0..count).map(|n| format!("(retract (seen n{n}))")).collect::<String>();
+    let input = format!(
+        "(assert (has rope)) (fail (!use rope)) (inject (fetch)) {} (retract (has rope)) {} (assert (has rope))",
+        others(2000),
+        others(20_000)
+    );
+    let run = folder.pipe(&format!("{RUN} --retry --events - --journal journal --quiet"), input);
+    // This format frees nothing.
+    folder.run("replay journal --format ipc").status(run.status.unwrap());
+}
+
 /// The fixture holds every kind of record. It must open in every later release, so it is never rewritten.
 #[test]
 fn the_version_1_journal_replays_and_resumes() {

@@ -155,6 +155,7 @@ fn no_shuffle_of_sound_records_brings_it_down() {
     let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(1));
     for _ in 0..200 {
         let mut records = records.clone();
+        records[0]["options"]["retry"] = random.bool().into();
         for _ in 0..random.usize(1..3) {
             let (at, other) = (random.usize(1..records.len()), random.usize(1..records.len()));
             match random.u8(..4) {

@@ -50,10 +50,7 @@ impl Actor {
             Choice::Reduce { task, method } => configuration.find_leaf(model, *task).and_then(|leaf| {
                 Some(Step::Reduce { leaf, body: *configuration.relevant(model, leaf).get(*method)? })
             }),
-            Choice::Replace { body, method } => configuration.find_couple(*body).and_then(|couple| {
-                let bodies = &model.tasks[configuration.task_of(model, couple)?].bodies;
-                Some(Step::Replace { couple, body: *bodies.get(*method)? })
-            }),
+            Choice::Replace { body, method } => self.replacement(*body, *method),
             Choice::Act { task, solution: wanted } => {
                 let Some(leaf) = configuration.find_leaf(model, *task) else { return Ok(None) };
                 // A name that was freed and met again may be spelt in another case than if it was kept.
@@ -70,6 +67,24 @@ impl Actor {
             Some(step) if self.admit(step)? => Some(step),
             _ => None,
         })
+    }
+
+    /// As [`admit_choice`](Self::admit_choice), but taking the chooser's word on what may be tried
+    /// again. That rests on hashes of terms, which are not the same in every process.
+    pub(super) fn admit_retry(&mut self, choice: &Choice) -> Fallible<Option<Step>> {
+        if let Choice::Replace { body, method } = *choice {
+            return Ok(self.replacement(body, method));
+        }
+        let retry = std::mem::replace(&mut self.configuration.rules.retry, false);
+        let step = self.admit_choice(choice);
+        self.configuration.rules.retry = retry;
+        step
+    }
+
+    fn replacement(&mut self, body: u64, method: usize) -> Option<Step> {
+        let couple = self.configuration.find_couple(body)?;
+        let bodies = &self.model.tasks[self.configuration.task_of(&self.model, couple)?].bodies;
+        Some(Step::Replace { couple, body: *bodies.get(method)? })
     }
 }
 

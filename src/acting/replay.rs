@@ -208,8 +208,11 @@ impl Replay {
         if self.sent.is_some() {
             return Err(self.damage("a step is taken while an action is under way"));
         }
-        let step =
-            actor.admit_choice(choice)?.ok_or_else(|| self.damage("the rules do not allow that step"))?;
+        let step = match actor.admit_choice(choice)? {
+            None if actor.options.retry => actor.admit_retry(choice)?,
+            step => step,
+        };
+        let step = step.ok_or_else(|| self.damage("the rules do not allow that step"))?;
         actor.policy.note_turn(&actor.configuration, step);
         Ok(step)
     }

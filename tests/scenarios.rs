@@ -226,6 +226,12 @@ fn a_broken_file_does_not_stop_the_others() {
 }
 
 #[test]
+fn an_error_in_a_shared_domain_is_shown_once() {
+    let output = Folder::example("rover").file("domain.htn", "(defdomain").run("test .").status(2);
+    assert_eq!(output.stdout_has("5 could not be run").messages(), ["error: unclosed parenthesis"]);
+}
+
+#[test]
 fn mistakes_in_a_scenario_are_pointed_at() {
     let cases = [
         ("(:expects (outcome success))", "unknown section `:expects`"),

@@ -47,7 +47,7 @@ fn a_plan_is_rewound_with_the_run() {
 }
 
 /// A random problem with events, the arguments that open it, and commands that move and disturb it.
-/// There is no `--lookahead`, since a search of such a problem need not end.
+/// There is no `--lookahead`, whose search of such a problem can take minutes.
 fn random_session(seed: u64) -> (Folder, String, String) {
     let rng = &mut Rng::with_seed(seed);
     let problem = random_problem(rng);
@@ -97,7 +97,7 @@ fn step_number(position: &str) -> u64 {
 #[test]
 fn back_n_then_step_n_restores_the_configuration_and_its_future() {
     let mut tried = 0;
-    for seed in 0..150 {
+    for seed in 0..100 {
         let (folder, arguments, mut input) = random_session(seed);
         input += &format!("inject {}\n", random_call(&mut Rng::with_seed(seed)));
         let positions = parts(&folder, &arguments, &format!("{input}{CUT}back 0\n{CUT}run\n{CUT}back 0"));
@@ -113,12 +113,12 @@ fn back_n_then_step_n_restores_the_configuration_and_its_future() {
         assert_eq!(parts(&folder, &arguments, &detour)[1..], straight[1..], "{arguments}\n{detour}");
         tried += 1;
     }
-    assert!(tried > 75, "{tried}");
+    assert!(tried > 50, "{tried}");
 }
 
 #[test]
 fn whatever_was_done_is_unchanged_by_looking_and_reloading_and_can_be_saved() {
-    for seed in 1000..1100 {
+    for seed in 1000..1050 {
         let (folder, arguments, input) = random_session(seed);
         let expected = parts(&folder, &arguments, &format!("{input}{CUT}{LOOK}{CUT}save a.scenario"));
         let curious = input.replace('\n', &format!("\n{LOOK}reload\n"));

@@ -136,7 +136,7 @@ fn ctrl_c_stops_a_run_or_gives_up_a_line_and_the_session_goes_on() {
     let folder = endless();
     let mut terminal = Terminal::open(&folder, OWN);
     for _ in 0..2 {
-        terminal.press("run\r").expect("(!tick)").interrupt().expect(": interrupted").expect("> ");
+        terminal.press("(run) (quit)\r").expect("(!tick)").interrupt().expect(": interrupted").expect("> ");
     }
     terminal.ask("reset\r", "at the start").press("run").expect("run").ask("\x03", "0");
     terminal.ask("(step 2) (state)\r", "\n(n 1)").leave();

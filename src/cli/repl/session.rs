@@ -85,7 +85,7 @@ impl Session {
         Vocabulary::of(&self.run.timeline.stage.actor, &self.run.predicates)
     }
 
-    /// Carries out the commands in a text, up to the first that is in error. It starts on this `line`.
+    /// Carries out the commands in a text, up to one that is in error or interrupted. It starts on this `line`.
     pub fn enter(&mut self, line: usize, text: &str) -> io::Result<Flow> {
         let mut sources = self.run.timeline.stage.actor.sources.clone();
         let flow = match self.commands(&mut sources, line, text) {
@@ -123,6 +123,8 @@ impl Session {
             }
             if flow? == Flow::Quit {
                 return Ok(Flow::Quit);
+            } else if self.halt.reason().is_some() {
+                break;
             } else if reads_files {
                 file = sources.add_part(INPUT, text.as_str(), line.saturating_sub(1));
             }

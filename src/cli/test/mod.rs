@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anstyle::AnsiColor;
+use rustc_hash::FxHashSet;
 
 use super::exit::Exit;
 use super::policy::seconds;
@@ -42,6 +43,8 @@ pub(super) struct Test {
 #[derive(Default)]
 struct Report {
     failure: Option<io::Error>,
+    /// Scenarios share their domains, whose errors and warnings are shown once.
+    remarks: FxHashSet<String>,
 }
 
 impl Test {
@@ -145,6 +148,8 @@ impl Report {
         if case.status == Status::Failed {
             case.details.lines().for_each(|line| self.line(format!("  {line}").trim_end()));
         }
-        terminal::remark(&case.diagnostics);
+        if self.remarks.insert(case.diagnostics.clone()) {
+            terminal::remark(&case.diagnostics);
+        }
     }
 }

@@ -97,7 +97,8 @@ impl Halt {
     }
 
     fn rope(&self) -> Option<UnixStream> {
-        self.hung()?.rung.try_clone().ok()
+        // If nobody listens the bell fills up, and whoever rings it must not wait for room.
+        self.hung()?.rung.try_clone().ok().filter(|rope| rope.set_nonblocking(true).is_ok())
     }
 
     fn hung(&self) -> Option<&Bell> {

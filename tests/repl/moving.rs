@@ -129,6 +129,13 @@ fn limits_pause_a_run_without_ending_the_session() {
 }
 
 #[test]
+fn a_session_may_run_out_of_time_any_number_of_times() {
+    let output =
+        endless().pipe(&format!("{OWN} -q --timeout 0.001"), "(run) (reset)\n".repeat(500)).status(0);
+    assert_eq!(output.stdout.matches("the time is up").count(), 500);
+}
+
+#[test]
 fn an_error_in_a_step_leaves_the_run_at_the_step_before() {
     let items = "(:operator (!a) () () ((a))) (:operator (!share) ((n ?n)) () ((each (call / 6 ?n))))";
     let output = Folder::with(items, "(n 0)", "(!a) (!share)")

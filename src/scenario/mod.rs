@@ -1,6 +1,6 @@
 //! Scenarios: a run that is written down with what is expected of it, as `docs/scenarios.md` specifies.
 //!
-//! [`read`] gives the [`Scenario`]s in a file, and [`Scenario::prepare`] makes one a [`Trial`](trial::Trial) to run.
+//! [`read()`] gives the [`Scenario`]s in a file, and [`Scenario::prepare`] makes one a [`Trial`](trial::Trial) to run.
 //! A [`Draft`] goes the other way, from a run to a file.
 
 mod cue;

@@ -233,6 +233,33 @@ fn the_default_policy_takes_legal_steps_and_is_blocked_only_when_no_action_can_b
     assert!(seen.get("jump") > Some(&5), "the problems are too tame: {seen:?}");
 }
 
+#[test]
+fn lookahead_takes_legal_steps_and_a_plan_left_alone_succeeds() {
+    let mut mended = 0;
+    for seed in seeds() {
+        let rng = &mut Rng::with_seed(seed);
+        let problem = random_problem(rng);
+        let mut options = options(Select::Applicable, seed);
+        options.lookahead = true;
+        let mut pair = Pair::new(&problem, options);
+        for _ in 0..4 {
+            (0..rng.u8(1..6)).for_each(|_| _ = pair.step(rng.u8(..6) == 0));
+            pair.disturb(rng);
+        }
+        let outcome = std::iter::repeat_with(|| pair.step(false)).flatten().next().unwrap();
+        let mut notes = pair.events.iter().filter_map(|event| event["message"].as_str());
+        assert!(
+            !notes.clone().any(|note| note.contains("budget") || note.contains("error")),
+            "{}",
+            pair.context
+        );
+        mended += notes.clone().filter(|note| note.contains("replacement")).count();
+        let is_planned = notes.next_back().is_some_and(|note| note.starts_with("lookahead: planned"));
+        assert!(!is_planned || outcome == Outcome::Success, "{}", pair.context);
+    }
+    assert!(mended > 3, "the problems are too tame: {mended}");
+}
+
 /// A task that was put to sleep has to be woken by whatever lets it move.
 #[test]
 fn the_ordered_schedule_serves_the_first_task_that_can_move() {

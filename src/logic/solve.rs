@@ -210,7 +210,9 @@ impl Store {
         let heights = self.heights();
         'facts: while let Some(fact) = self.facts.advance(&mut cursor) {
             self.machine.charge();
-            let clashes = |(&arg, value): (&Term, Term)| arg != value && arg.is_ground();
+            let clashes = |(&arg, value): (&Term, Term)| {
+                arg != value && (arg.is_ground() || self.starts_otherwise(arg, value))
+            };
             if self.args[pattern.args()].iter().zip(self.facts.args(fact)).any(clashes) {
                 continue;
             }

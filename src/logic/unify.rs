@@ -31,6 +31,21 @@ impl Store {
         }
     }
 
+    /// Whether a list with variables plainly differs from a ground term, by the items that it was made with.
+    /// That rules out most facts, and for much less than unification costs.
+    #[inline]
+    pub(super) fn starts_otherwise(&self, mut list: Term, mut ground: Term) -> bool {
+        while let View::OpenPair(cell) = list.view() {
+            let View::Pair(pair) = ground.view() else { return true };
+            let (item, (value, rest)) = (self.bindings.content(cell), self.terms.parts(pair));
+            if item != value && item.is_ground() {
+                return true;
+            }
+            (list, ground) = (self.bindings.content(Cell(cell.0 + 1)), rest);
+        }
+        false
+    }
+
     /// On failure some variables may be left bound; the caller undoes that.
     #[inline]
     pub fn unify(&mut self, a: Term, b: Term) -> Fallible<bool> {

@@ -1,9 +1,10 @@
 //! `--format ipc`: the plan format of the International Planning Competition.
 
+use std::collections::VecDeque;
 use std::io::{self, Write};
 
 use super::{Call, Event, Outcome, Sink};
-use crate::engine::{Configuration, NodeId, NodeState};
+use crate::engine::{Configuration, NodeState};
 use crate::logic::{Frame, Store};
 use crate::model::{BodyId, Model, Network, Slot, TaskId, Term};
 
@@ -148,16 +149,21 @@ impl<W: Write> Sink for IpcPlan<W> {
         if self.has_succeeded {
             let mut ipc = Ipc::new(&mut self.output, &configuration.store, model);
             ipc.root(&self.injected)?;
-            for (id, couple) in configuration.tree.couples() {
-                // A body that was replaced may have finished bodies under it, which belong to no plan.
-                let is_last = |node: NodeId| configuration.tree[node].state == NodeState::Finished(Some(id));
-                if couple.parent.is_some_and(is_last) {
-                    ipc.reduction(Reduced {
-                        id: couple.task_serial,
-                        body: couple.body,
-                        frame: couple.frame,
-                        first: couple.serial,
-                    })?;
+            let tree = &configuration.tree;
+            let mut pending: VecDeque<_> =
+                tree.couples().filter(|(_, couple)| couple.parent.is_none()).map(|(id, _)| id).collect();
+            while let Some(id) = pending.pop_front() {
+                let couple = &tree[id];
+                ipc.reduction(Reduced {
+                    id: couple.task_serial,
+                    body: couple.body,
+                    frame: couple.frame,
+                    first: couple.serial,
+                })?;
+                for node in configuration.nodes(model, id) {
+                    if let NodeState::Finished(body) = tree[node].state {
+                        pending.extend(body);
+                    }
                 }
             }
             ipc.end()?;

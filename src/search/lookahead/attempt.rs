@@ -6,7 +6,7 @@ use crate::halt::Halt;
 use crate::limits;
 use crate::logic::Fallible;
 use crate::model::Model;
-use crate::search::plan::{Aim, Finding, Knowledge, Planner, has_untried};
+use crate::search::plan::{Aim, Finding, Knowledge, Planner, replaceable};
 
 /// What came of planning.
 pub(super) enum Attempt {
@@ -38,7 +38,8 @@ pub(super) fn hypothetically<T>(
     result
 }
 
-/// Plans one task, or the whole network. A plan that keeps every current body is preferred.
+/// Plans one task, or the whole network. Plans that replace fewer of the current bodies are looked for
+/// first, each kind with half of the effort that is left, so that no sound body is replaced in passing.
 pub(super) fn plan(
     configuration: &mut Configuration,
     model: &Model,
@@ -47,14 +48,15 @@ pub(super) fn plan(
     halt: &Halt,
 ) -> Attempt {
     hypothetically(configuration, |configuration| {
-        let stages: &[bool] = if has_untried(configuration, model, task) { &[false, true] } else { &[false] };
-        let (effort, counts) = (limits::LOOKAHEAD_EFFORT / stages.len() as u64, configuration.counts);
-        let mut is_proved = true;
-        for &may_replace in stages {
-            let aim = Aim { task, may_replace, wants_all: false };
+        let most = u32::try_from(replaceable(configuration, model, task)).unwrap_or(u32::MAX);
+        let (mut effort_left, counts) = (limits::LOOKAHEAD_EFFORT, configuration.counts);
+        let mut is_proved = false;
+        for replacements in [0, 1, 2, 4].into_iter().filter(|&few| few < most).chain([most]) {
+            let aim = Aim { task, replacements, wants_all: false };
+            let effort = if replacements == most { effort_left } else { effort_left / 2 };
             let mut planner = Planner::new(configuration, model, knowledge, aim, halt);
             let found = planner.next(effort).and_then(|finding| {
-                is_proved &= finding == Finding::NoMore;
+                is_proved = finding == Finding::NoMore;
                 if finding != Finding::Plan {
                     return Ok(None);
                 }
@@ -68,6 +70,7 @@ pub(super) fn plan(
                     replacements,
                 }))
             });
+            effort_left = effort_left.saturating_sub(planner.effort());
             planner.restore();
             match found {
                 Ok(Some(planned)) => return planned,

@@ -1,6 +1,7 @@
 //! The tasks that a search is inside: cutting recursion, and remembering which tasks cannot be done.
 
 use super::ledger::{Ledger, Standing};
+use super::visited::Time;
 use crate::engine::{Configuration, CoupleId, NodeId};
 use crate::model::{Id, Model};
 
@@ -15,6 +16,7 @@ pub(super) struct Call {
     pub nesting: u32,
     /// Shared by a task and the instances of itself that it starts with.
     pub nest: u32,
+    pub time: Time,
 }
 
 #[derive(Clone, Debug)]
@@ -30,17 +32,10 @@ struct Record {
     call: Call,
     /// Unlike the tree's, this link stays when a tail call takes its caller's place.
     caller: CoupleId,
-    knowledge: Knowledge,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Knowledge {
-    Unanswered,
     /// It has finished at least once, and so have the tasks whose tail call it is.
-    Finished,
-    /// It and every task above it count as answered.
-    #[default]
-    Excused,
+    has_finished: bool,
+    /// Once it is excused: a body above, with only excused ones in between.
+    excused_to: Option<CoupleId>,
 }
 
 /// What the tasks above have to say about a call.
@@ -121,33 +116,40 @@ impl Calls {
             self.first = couple.index();
         }
         self.records.resize(couple.index() - self.first, Record::default());
-        let knowledge = Knowledge::Unanswered;
-        self.records.push(Record { call, caller, knowledge });
+        self.records.push(Record { call, caller, has_finished: false, excused_to: None });
     }
 
     /// An action of this body has run: answers the tasks that it finished.
     #[inline]
-    pub fn finish(&mut self, configuration: &Configuration, couple: CoupleId) {
-        self.raise(couple, Knowledge::Finished, |couple| !configuration.tree[couple].live);
-    }
-
-    /// The search turns back inside this body for a reason that lies outside it, so the tasks above
-    /// are not to be remembered as impossible.
-    #[inline]
-    pub fn excuse(&mut self, couple: CoupleId) {
-        self.raise(couple, Knowledge::Excused, |_| true);
-    }
-
-    #[inline]
-    fn raise(&mut self, mut couple: CoupleId, to: Knowledge, applies: impl Fn(CoupleId) -> bool) {
+    pub fn finish(&mut self, configuration: &Configuration, mut couple: CoupleId) {
         while let Some(record) = self.records.get_mut(couple.index().wrapping_sub(self.first))
-            && record.knowledge < to
-            && applies(couple)
+            && !record.has_finished
+            && !configuration.tree[couple].live
         {
-            if record.knowledge == Knowledge::Unanswered {
+            self.ledger.answer(record.call.question);
+            (record.has_finished, couple) = (true, record.caller);
+        }
+    }
+
+    /// The search turns back inside this body because of something that it knew by `time`. The tasks
+    /// above that began later may have been possible all the same, and are not remembered as failures.
+    #[inline]
+    pub fn excuse(&mut self, innermost: CoupleId, time: Time) {
+        let mut couple = innermost;
+        while let Some(record) = self.records.get_mut(couple.index().wrapping_sub(self.first))
+            && record.call.time > time
+        {
+            if record.excused_to.is_none() && !record.has_finished {
                 self.ledger.answer(record.call.question);
             }
-            (record.knowledge, couple) = (to, record.caller);
+            couple = *record.excused_to.get_or_insert(record.caller);
+        }
+        // A long chain of tail calls is walked only once.
+        let (end, mut couple) = (couple, innermost);
+        while couple != end
+            && let Some(record) = self.records.get_mut(couple.index().wrapping_sub(self.first))
+        {
+            couple = record.excused_to.replace(end).unwrap_or(end);
         }
     }
 

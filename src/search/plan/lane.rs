@@ -113,6 +113,11 @@ impl Lane {
         Ok(if self.is_spent { Progress::Spent } else { Progress::Paused })
     }
 
+    pub fn give_up(&mut self) -> Progress {
+        self.is_spent = true;
+        Progress::Spent
+    }
+
     /// `callers` is the caller's configuration.
     pub fn solution<'a>(&'a mut self, callers: &'a mut Configuration, model: &'a Model) -> Solution<'a> {
         Solution {

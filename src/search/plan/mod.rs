@@ -37,6 +37,10 @@ use crate::model::{Language, Model};
 /// The effort of one turn of a lane.
 const TURN: u64 = 1 << 17;
 
+/// Most problems are solved within this, and so never pay for copies of the configuration. The copies
+/// are made at its end, while the undo log is still short.
+const FIRST_TURN: u64 = 1 << 19;
+
 /// What is worked out from a model before any search, and kept from one search to the next.
 #[derive(Clone, Debug)]
 pub(crate) struct Knowledge {
@@ -60,14 +64,21 @@ impl Knowledge {
 pub(crate) struct Aim {
     /// An outermost `(:plan TASK)`, open or reduced. `None` for the whole network.
     pub task: Option<NodeId>,
-    /// Bodies that are in the tree already may be replaced.
-    pub may_replace: bool,
+    /// How many of the bodies that are in the tree already may be replaced.
+    pub replacements: u32,
     pub wants_all: bool,
 }
 
-/// Whether any body under a task, or in the whole tree, has an untried one beside it.
-pub(crate) fn has_untried(configuration: &mut Configuration, model: &Model, task: Option<NodeId>) -> bool {
-    !dive::replacements(configuration, model, task).is_empty()
+impl Aim {
+    #[inline]
+    fn may_replace(self) -> bool {
+        self.replacements > 0
+    }
+}
+
+/// How many bodies under a task, or in the whole tree, have an untried one beside them.
+pub(crate) fn replaceable(configuration: &mut Configuration, model: &Model, task: Option<NodeId>) -> usize {
+    dive::replacements(configuration, model, task).chunk_by(|a, b| a.couple == b.couple).count()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,15 +123,7 @@ impl<'a> Planner<'a> {
         let lanes =
             vec![Lane::new(if aim.wants_all { Role::Enumerating } else { Role::Leading }, configuration)];
         let context = Context { configuration, model, knowledge, halt };
-        Self {
-            context,
-            aim,
-            terrain,
-            lanes,
-            current: 0,
-            turn_ends: terrain.head_start(),
-            found: FxHashSet::default(),
-        }
+        Self { context, aim, terrain, lanes, current: 0, turn_ends: FIRST_TURN, found: FxHashSet::default() }
     }
 
     /// Steps and inferences so far: a measure of time that is the same on every machine.
@@ -142,7 +145,12 @@ impl<'a> Planner<'a> {
             }
             let lane = &mut self.lanes[self.current];
             let stop = self.turn_ends.min(lane.effort().saturating_add(allowed));
-            match lane.run(&mut self.context, self.aim, self.terrain, stop)? {
+            let progress = match lane.run(&mut self.context, self.aim, self.terrain, stop) {
+                // The leading lane may find a plan without ever coming that way.
+                Err(_) if self.current > 0 => lane.give_up(),
+                progress => progress?,
+            };
+            match progress {
                 Progress::Plan(actions) if self.found.insert(actions) => {
                     let is_full = self.found.len() >= crate::limits::SEARCH_NODES;
                     return Ok(if is_full { Finding::OutOfMemory } else { Finding::Plan });
@@ -169,7 +177,13 @@ impl<'a> Planner<'a> {
                 self.lanes.push(lane);
             }
         }
-        let running = self.lanes.iter().enumerate().filter(|(_, lane)| !lane.is_spent());
+        let leader = &self.lanes[0];
+        let is_alone = !leader.is_spent() && self.terrain.leads_alone(leader.effort(), leader.deepest());
+        let running = self
+            .lanes
+            .iter()
+            .enumerate()
+            .filter(|&(index, lane)| !lane.is_spent() && (index == 0 || !is_alone));
         self.current = running.min_by_key(|(_, lane)| lane.charge()).map_or(0, |(index, _)| index);
         self.turn_ends = self.lanes[self.current].effort() + TURN;
     }

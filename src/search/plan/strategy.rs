@@ -78,12 +78,13 @@ const SHOP_RECURRENCES: u32 = 16;
 const RESTART: u64 = 1 << 17;
 
 impl Terrain {
-    /// How much effort the leading lane has to itself.
-    pub fn head_start(self) -> u64 {
-        if self.keeps_order { 1 << 28 } else { 1 << 19 }
+    /// Whether the leading lane still has the search to itself. Where its order is wanted, that is
+    /// until it has gone well beyond what JSHOP2 has the time or the stack for.
+    pub fn leads_alone(self, effort: u64, deepest: usize) -> bool {
+        self.keeps_order && effort < 1 << 25 && deepest < 1 << 17
     }
 
-    /// The lanes that join in after the head start.
+    /// The lanes that join the leading one.
     pub fn helpers(self) -> impl Iterator<Item = Role> {
         let has_orders = !self.keeps_order || self.has_choice_of_order;
         let roles = [Role::Deepening].into_iter().chain(has_orders.then_some(Role::Restarting));

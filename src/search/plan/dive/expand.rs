@@ -9,6 +9,7 @@ use crate::search::plan::calls::{Call, Recurrence};
 use crate::search::plan::guide::Foresight;
 use crate::search::plan::solution::{Move, MoveKind, effects_hash};
 use crate::search::plan::strategy::BodyOrder;
+use crate::search::plan::visited::Time;
 
 /// How far the look at one leaf has got.
 #[derive(Clone, Debug)]
@@ -63,7 +64,7 @@ impl Dive {
         let stands_alone = (self.is_sequential || self.frontier.leaves().len() == 1)
             && cx.knowledge.techniques.has(Technique::Failures)
             && !cx.knowledge.outline.has_constraints
-            && !self.aim.may_replace;
+            && !self.aim.may_replace();
         let key = self.fingerprinter.task(&mut configuration.store, model, subtask, frame)?;
         // What is known of a task on its own does not hold where others may come between its actions.
         let key = if stands_alone { self.aged(cx, key) } else { !key };
@@ -74,7 +75,7 @@ impl Dive {
         let above = self.calls.of(owner);
         let nest = above.filter(|_| starts_itself).map(|above| above.nest);
         if let Some(nest) = nest.filter(|_| self.strategy.visits_once)
-            && !self.checks.visited.is_news(mix(key, nest.into()), 0)
+            && self.checks.visited.earlier(mix(key, nest.into()), 0).is_some()
         {
             self.omitted.other = true;
             return Ok(None);
@@ -82,7 +83,13 @@ impl Dive {
         self.nests = self.nests.wrapping_add(1);
         let nesting = above.map_or(0, |above| above.nesting);
         let question = if self.asks_by_nesting() { mix(key, nesting.into()) } else { key };
-        let call = Call { key, question, nesting, nest: nest.unwrap_or(self.nests) };
+        let call = Call {
+            key,
+            question,
+            nesting,
+            nest: nest.unwrap_or(self.nests),
+            time: self.checks.visited.now(),
+        };
         let (recurrence, cost) = self.calls.ask(configuration, model, leaf, call, stands_alone);
         self.effort += cost;
         match recurrence {
@@ -140,7 +147,7 @@ impl Dive {
                         self.omitted.deep = true;
                         if !self.asks_by_nesting() {
                             self.calls.ledger.answer(call.question);
-                            self.calls.excuse(cx.configuration.tree[leaf].owner);
+                            self.calls.excuse(cx.configuration.tree[leaf].owner, Time::default());
                         }
                         cx.configuration.store.close(way.solutions);
                         ways.open = None;
@@ -231,7 +238,7 @@ impl Dive {
 
     #[inline]
     fn foresight(&self) -> Foresight {
-        match (self.aim.may_replace, self.is_sequential) {
+        match (self.aim.may_replace(), self.is_sequential) {
             (true, _) => Foresight::None,
             (false, true) => Foresight::Sequential,
             (false, false) => Foresight::Interleaved,

@@ -123,6 +123,7 @@ struct Path {
     actions: u64,
     /// How many of the nodes on the way were entered in the ledger.
     nodes: u32,
+    replacements: u32,
 }
 
 #[derive(Clone, Debug)]

@@ -1,16 +1,20 @@
 //! What is decided after each action: whether the plan is finished, and whether to go on at all.
 
-use super::{Context, Dive, Next};
+use super::{Context, Dive, Next, Path};
 use crate::logic::Fallible;
 use crate::model::mix;
 use crate::search::plan::guide::GoalWatch;
 use crate::search::plan::ledger::{Ledger, Standing};
 use crate::search::plan::strategy::Strategy;
-use crate::search::plan::visited::Visited;
+use crate::search::plan::visited::{Time, Visited};
 use crate::search::plan::{Aim, Technique};
 
 /// The allowance that each action earns for each kind of check.
-const EARNINGS: i64 = 256;
+const REPEATS_EARNINGS: i64 = 256;
+const GOAL_EARNINGS: i64 = 128;
+
+/// How much of an allowance can be saved up.
+const SAVINGS: i64 = 1 << 16;
 
 /// The checks that cost as much as the network is large. Each runs only as often as the steps
 /// between have paid for, or as long as it goes on pruning, so that a large network is not slow to
@@ -29,7 +33,7 @@ pub(super) struct Checks {
 impl Checks {
     pub fn new(cx: &mut Context, aim: Aim, strategy: Strategy, fruitful: Ledger, room: usize) -> Self {
         let watches_goal =
-            cx.knowledge.techniques.has(Technique::Goal) && aim.task.is_none() && !aim.may_replace;
+            cx.knowledge.techniques.has(Technique::Goal) && aim.task.is_none() && !aim.may_replace();
         let guide = cx.knowledge.guide.as_ref().filter(|_| watches_goal);
         Self {
             visited: Visited::new(room),
@@ -50,6 +54,21 @@ impl Checks {
         self.fruitful
     }
 
+    /// When every plan is wanted, a configuration is passed again by other actions unless it leads nowhere.
+    fn is_barren_or_listed(&mut self, key: u64, nesting: u32, path: &mut Path) -> bool {
+        if self.fruitful.ask(key) == Standing::Open {
+            return true;
+        }
+        if self.visited.earlier(mix(key, path.actions), nesting).is_some() {
+            self.bear_fruit(path.nodes);
+            return true;
+        }
+        self.path.truncate(path.nodes as usize);
+        self.path.push(key);
+        path.nodes += 1;
+        false
+    }
+
     /// The first `nodes` configurations on the way here lead to a plan.
     fn bear_fruit(&mut self, nodes: u32) {
         self.path[..nodes as usize].iter().for_each(|&key| self.fruitful.answer(key));
@@ -62,14 +81,15 @@ impl Dive {
         if self.frontier.leaves().is_empty() {
             return self.conclude(cx);
         }
-        if cx.configuration.has_violated_monitor() && !self.aim.may_replace {
+        if cx.configuration.has_violated_monitor() && !self.aim.may_replace() {
             return Ok(Next::Backtrack);
         }
-        if self.misses_goal(cx) || self.is_repeat(cx)? {
-            self.calls.excuse(self.path.last);
+        let known = if self.misses_goal(cx) { Some(Time::default()) } else { self.repeats(cx)? };
+        if let Some(time) = known {
+            self.calls.excuse(self.path.last, time);
             return Ok(Next::Backtrack);
         }
-        if self.aim.may_replace { self.replace(cx, 0) } else { Ok(self.all_leaves(cx)) }
+        if self.aim.may_replace() { self.replace(cx, 0) } else { Ok(self.all_leaves(cx)) }
     }
 
     fn conclude(&mut self, cx: &mut Context) -> Fallible<Next> {
@@ -88,7 +108,7 @@ impl Dive {
     #[inline]
     fn misses_goal(&mut self, cx: &mut Context) -> bool {
         let (Some(watch), Some(guide)) = (&mut self.checks.goal, &cx.knowledge.guide) else { return false };
-        if !can_afford(&mut self.checks.goal_allowance) {
+        if !can_afford(&mut self.checks.goal_allowance, GOAL_EARNINGS) {
             return false;
         }
         let is_lost = watch.is_lost(cx.configuration, cx.model, guide);
@@ -98,36 +118,30 @@ impl Dive {
         is_lost
     }
 
+    /// When the search was here before, if it was.
     #[inline]
-    fn is_repeat(&mut self, cx: &mut Context) -> Fallible<bool> {
-        if !cx.knowledge.techniques.has(Technique::Repeats) || !can_afford(&mut self.checks.repeats_allowance)
+    fn repeats(&mut self, cx: &mut Context) -> Fallible<Option<Time>> {
+        if !cx.knowledge.techniques.has(Technique::Repeats)
+            || !can_afford(&mut self.checks.repeats_allowance, REPEATS_EARNINGS)
         {
-            return Ok(false);
+            return Ok(None);
         }
         let outline = &cx.knowledge.outline;
         let key =
             self.fingerprinter.configuration(cx.configuration, cx.model, outline, self.replacing.newest)?;
-        let key = self.aged(cx, key);
+        let key = self.aged(cx, key).wrapping_add(u64::from(self.path.replacements) << 2);
         self.effort += self.fingerprinter.cost / 4;
         let innermost =
             self.frontier.leaves().last().and_then(|&leaf| self.calls.of(cx.configuration.tree[leaf].owner));
         let nesting = innermost.filter(|_| self.strategy.nesting.is_some()).map_or(0, |call| call.nesting);
         let checks = &mut self.checks;
-        let is_repeat = if !self.aim.wants_all {
-            !checks.visited.is_news(key, nesting)
-        } else if checks.fruitful.ask(key) == Standing::Open {
-            true
-        } else if checks.visited.is_news(mix(key, self.path.actions), nesting) {
-            checks.path.truncate(self.path.nodes as usize);
-            checks.path.push(key);
-            self.path.nodes += 1;
-            false
+        let earlier = if self.aim.wants_all {
+            checks.is_barren_or_listed(key, nesting, &mut self.path).then(Time::default)
         } else {
-            checks.bear_fruit(self.path.nodes);
-            true
+            checks.visited.earlier(key, nesting)
         };
-        checks.repeats_allowance -= if is_repeat { 0 } else { self.fingerprinter.cost as i64 };
-        Ok(is_repeat)
+        checks.repeats_allowance -= if earlier.is_some() { 0 } else { self.fingerprinter.cost as i64 };
+        Ok(earlier)
     }
 
     /// Adds the order of the facts to a key, in a pass that must tell such states apart.
@@ -147,7 +161,7 @@ impl Dive {
 }
 
 #[inline]
-fn can_afford(allowance: &mut i64) -> bool {
-    *allowance = (*allowance + EARNINGS).min(EARNINGS * EARNINGS);
+fn can_afford(allowance: &mut i64, earnings: i64) -> bool {
+    *allowance = (*allowance + earnings).min(SAVINGS);
     *allowance > 0
 }

@@ -21,7 +21,7 @@ pub(super) struct Replacing {
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::search::plan) struct Replacement {
-    couple: CoupleId,
+    pub couple: CoupleId,
     serial: u64,
     body: BodyId,
 }
@@ -49,7 +49,7 @@ pub(in crate::search::plan) fn replacements(
 
 impl Replacing {
     pub fn new(cx: &mut Context, aim: Aim) -> Self {
-        if !aim.may_replace {
+        if !aim.may_replace() {
             return Self::default();
         }
         let options = replacements(cx.configuration, cx.model, aim.task);
@@ -61,7 +61,12 @@ impl Dive {
     /// Tries a replacement and offers the rest. With none left, the search goes on without one.
     pub(super) fn replace(&mut self, cx: &mut Context, from: u32) -> Fallible<Next> {
         let is_live = |option: &Replacement| cx.configuration.tree.has_couple(option.couple, option.serial);
-        let Some(skipped) = self.replacing.options[from as usize..].iter().position(is_live) else {
+        let options = if self.path.replacements < self.aim.replacements {
+            &self.replacing.options[from as usize..]
+        } else {
+            &[]
+        };
+        let Some(skipped) = options.iter().position(is_live) else {
             return Ok(self.all_leaves(cx));
         };
         let Replacement { couple, serial, body } = self.replacing.options[from as usize + skipped];
@@ -70,6 +75,7 @@ impl Dive {
             return Ok(Next::Backtrack);
         }
         let (configuration, model) = (&mut *cx.configuration, cx.model);
+        self.path.replacements += 1;
         let gone = self.indexes_under(configuration, couple);
         let new = configuration.replace(model, couple, body)?;
         self.calls.enter(new, configuration.parent(new).unwrap_or_default(), Call::default());

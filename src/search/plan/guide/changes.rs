@@ -2,8 +2,8 @@
 
 use super::literal::{Arg, Literal, declared_sort};
 use crate::model::{
-    BodyId, Change, Effect, Id, Model, Scope, Slot, SortId, Sorts, Subtask, Symbol, Table, Target, TaskId,
-    Term,
+    Body, BodyId, Change, Condition, ConditionId, Effect, Expr, Id, Model, Scope, Slot, SortId, Sorts,
+    Subtask, Symbol, Table, Target, TaskId, Term,
 };
 use crate::search::plan::hierarchy::callers;
 
@@ -22,6 +22,8 @@ pub(super) struct Pattern {
     adds: bool,
     name: Symbol,
     pub args: Box<[Filler]>,
+    /// The values that some of the task's arguments must have for that.
+    pub only_if: Vec<(Slot, Term)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,7 +47,12 @@ impl Changes {
                         let Some(args) = atom.args.iter().map(filler).collect() else { continue };
                         found.add(
                             operator.task,
-                            Pattern { adds: *change == Change::Add, name: atom.name, args },
+                            Pattern {
+                                adds: *change == Change::Add,
+                                name: atom.name,
+                                args,
+                                only_if: Vec::new(),
+                            },
                         );
                     }
                     Effect::Change { .. } => {}
@@ -54,9 +61,12 @@ impl Changes {
             }
         }
         let callers = callers(model);
+        let fixed: Table<BodyId, _> =
+            model.bodies.iter().map(|(_, body)| fixed_values(model, body)).collect();
         while let Some((task, pattern)) = found.pending.pop() {
             for &(body, position) in &callers[task] {
-                if let Some((caller, pattern)) = pattern.in_caller(model, body, position, sorts) {
+                if let Some((caller, pattern)) = pattern.in_caller(model, body, position, &fixed[body], sorts)
+                {
                     found.add(caller, pattern);
                 }
             }
@@ -114,18 +124,49 @@ impl Pattern {
         model: &Model,
         body: BodyId,
         position: u32,
+        fixed: &[(Slot, Term)],
         sorts: &mut Sorts,
     ) -> Option<(TaskId, Self)> {
         let body = &model.bodies[body];
         let (task, subtask) = (body.task()?, &body.network.subtasks[position as usize]);
+        let arity = model.tasks[task].arity;
+        let mut outside = |slot: Slot, sort| {
+            let arg = Arg::of(&subtask.args[slot.index()]);
+            let value = fixed.iter().find(|&&(slot, _)| arg == Some(Arg::Variable(slot)));
+            fill(value.map(|&(_, value)| Arg::Constant(value)).or(arg), sort, &body.scope, arity, sorts)
+        };
         let filler = |&filler: &Filler| match filler {
-            Filler::Parameter(slot, sort) => {
-                fill(Arg::of(&subtask.args[slot.index()]), sort, &body.scope, model.tasks[task].arity, sorts)
-            }
+            Filler::Parameter(slot, sort) => outside(slot, sort),
             other => Some(other),
         };
-        Some((task, Self { args: self.args.iter().map(filler).collect::<Option<_>>()?, ..*self }))
+        let args = self.args.iter().map(filler).collect::<Option<_>>()?;
+        let fillers: Vec<_> =
+            self.only_if.iter().map(|&(slot, _)| outside(slot, SortId::ANY)).collect::<Option<_>>()?;
+        let mut only_if: Vec<_> = fixed.iter().copied().filter(|(slot, _)| slot.0 < arity).collect();
+        for (filler, &(_, wanted)) in fillers.into_iter().zip(&self.only_if) {
+            match filler {
+                Filler::Constant(value) if value != wanted => return None,
+                Filler::Parameter(_, sort) | Filler::Any(sort) if !sorts.contains(sort, wanted) => {
+                    return None;
+                }
+                Filler::Parameter(slot, _) if !only_if.contains(&(slot, wanted)) => {
+                    only_if.push((slot, wanted))
+                }
+                _ => {}
+            }
+        }
+        Some((task, Self { args, only_if, ..*self }))
     }
+}
+
+/// The variables that a body's guard equates with constants.
+fn fixed_values(model: &Model, body: &Body) -> Vec<(Slot, Term)> {
+    let fixed = |&part: &ConditionId| match &model.conditions[part] {
+        Condition::Equal(Expr::Variable(slot), Expr::Constant(value))
+        | Condition::Equal(Expr::Constant(value), Expr::Variable(slot)) => Some((*slot, *value)),
+        _ => None,
+    };
+    model.conjuncts(&body.guard.whole).iter().filter_map(fixed).collect()
 }
 
 /// An argument that must be of `sort`, seen from outside a scope with `arity` parameters.
@@ -158,6 +199,7 @@ impl Found {
         }
         if alike >= MOST_PATTERNS {
             pattern.args.fill(Filler::Any(SortId::ANY));
+            pattern.only_if.clear();
         }
         known.retain(|other| !pattern.covers(other));
         known.push(pattern.clone());
@@ -173,6 +215,8 @@ impl Pattern {
             (Filler::Any(wide), Filler::Parameter(_, narrow)) => wide == narrow,
             _ => wide == narrow,
         };
-        (self.adds, self.name) == (other.adds, other.name) && self.args.iter().zip(&other.args).all(covers)
+        (self.adds, self.name) == (other.adds, other.name)
+            && self.args.iter().zip(&other.args).all(covers)
+            && self.only_if.iter().all(|condition| other.only_if.contains(condition))
     }
 }

@@ -4,22 +4,27 @@ use rustc_hash::FxHashMap;
 
 use super::Guide;
 use super::changes::Filler;
-use super::literal::{Arg, Literal};
+use super::landmarks::Landmark;
+use super::literal::Arg;
 use crate::engine::{Configuration, CoupleId, NodeId, NodeState};
 use crate::logic::{FactId, Store};
-use crate::model::{Expr, Id, Model, Term};
+use crate::model::{Expr, Id, Model, SortId, Term};
+
+/// The cost of asking whether one task could bring a part about, .
+const MATCH: u64 = 12;
 
 #[derive(Clone, Debug)]
 pub(in crate::search::plan) struct GoalWatch {
     parts: Vec<Part>,
     /// The part that was lost last, which is the likeliest to be lost again.
     suspect: usize,
-    /// The tasks that are left, once a check has needed them.
     pending: Vec<NodeId>,
+    /// What `pending` was listed for in the present check.
+    listed: Option<Option<CoupleId>>,
     couples: Vec<CoupleId>,
     /// How many things the last check looked at.
     pub cost: u64,
-    /// A part has been given up for its deadline alone.
+    /// A part has been given up that a task after its deadline might have brought about.
     is_narrowed: bool,
 }
 
@@ -31,26 +36,33 @@ struct Part {
     witness: Option<(NodeId, u64)>,
     /// The last top-level task that is counted on to bring it about, if not all are.
     deadline: Option<NodeId>,
+    /// For a landmark, the part that cannot come about unless this has.
+    serves: Option<u32>,
+}
+
+impl Part {
+    #[inline]
+    fn is_met(&self, configuration: &Configuration) -> bool {
+        configuration.store.facts.holds(self.fact) == self.positive
+    }
 }
 
 impl GoalWatch {
     /// `None` if the goal has no ground literal.
-    pub(super) fn new(goal: &[Literal], store: &mut Store) -> Option<Self> {
-        let part = |literal: &Literal| {
-            let constant = |arg: &Arg| if let Arg::Constant(term) = arg { Some(*term) } else { None };
-            let args: Vec<_> = literal.args.iter().map(constant).collect::<Option<_>>()?;
-            Some(Part {
-                fact: store.facts.intern(literal.name?, &args),
-                positive: literal.positive,
-                witness: None,
-                deadline: None,
-            })
+    pub(super) fn new(goal: &[Landmark], store: &mut Store) -> Option<Self> {
+        let part = |Landmark { positive, name, args, serves }: &Landmark| Part {
+            fact: store.facts.intern(*name, args),
+            positive: *positive,
+            witness: None,
+            deadline: None,
+            serves: *serves,
         };
-        let parts: Vec<_> = goal.iter().filter_map(part).collect();
+        let parts: Vec<_> = goal.iter().map(part).collect();
         (!parts.is_empty()).then_some(Self {
             parts,
             suspect: 0,
             pending: Vec::new(),
+            listed: None,
             couples: Vec::new(),
             cost: 0,
             is_narrowed: false,
@@ -68,7 +80,7 @@ impl GoalWatch {
             }
         }
         let facts = &configuration.store.facts;
-        for part in &mut self.parts {
+        for part in self.parts.iter_mut().filter(|part| part.serves.is_none()) {
             // The object that fewest tasks name tells most.
             let named = facts.args(part.fact).filter_map(|object| naming.get(&object));
             let mut tasks = named.min_by_key(|tasks| tasks.len()).into_iter().flatten().copied();
@@ -83,44 +95,65 @@ impl GoalWatch {
     }
 
     pub fn is_lost(&mut self, configuration: &Configuration, model: &Model, guide: &Guide) -> bool {
-        self.cost = 0;
-        self.pending.clear();
-        for index in (self.suspect..self.parts.len()).chain(0..self.suspect) {
-            let part = self.parts[index];
-            self.cost += 1;
-            if configuration.store.facts.holds(part.fact) == part.positive {
-                continue;
-            }
-            if part.deadline.is_some_and(|task| configuration.tree[task].is_finished()) {
-                (self.suspect, self.is_narrowed) = (index, true);
-                return true;
-            }
-            self.cost += 4;
-            let can_help = |node| may_achieve(configuration, model, guide, node, part);
-            let is_good = |(node, serial)| {
-                configuration.tree.has_node(node, serial) && is_pending(configuration, node) && can_help(node)
-            };
-            if part.witness.is_some_and(is_good) {
-                continue;
-            }
-            if self.pending.is_empty() {
-                self.list_pending(configuration, model);
-            }
-            // The last task that can help stays a witness longest.
-            let found = self.pending.iter().rposition(|&node| can_help(node));
-            self.cost += 4 * (self.pending.len() - found.unwrap_or(0)) as u64;
-            let Some(node) = found.map(|at| self.pending[at]) else {
-                self.suspect = index;
-                return true;
-            };
-            self.parts[index].witness = Some((node, configuration.tree.serial(node)));
-        }
-        false
+        // Looking at a fact takes a fraction of the time of the other things counted.
+        self.cost = self.parts.len() as u64 / 4;
+        self.listed = None;
+        let mut indexes = (self.suspect..self.parts.len()).chain(0..self.suspect);
+        let lost = indexes.find(|&index| {
+            !self.parts[index].is_met(configuration) && !self.has_hope(configuration, model, guide, index)
+        });
+        let Some(index) = lost else { return false };
+        self.suspect = index;
+        self.is_narrowed |= self.parts[index].deadline.is_some();
+        true
     }
 
-    /// Outer tasks last.
-    fn list_pending(&mut self, configuration: &Configuration, model: &Model) {
-        self.couples.extend(configuration.tree.roots());
+    /// Whether a part that is false is not needed, or may yet come about.
+    #[inline]
+    fn has_hope(
+        &mut self,
+        configuration: &Configuration,
+        model: &Model,
+        guide: &Guide,
+        index: usize,
+    ) -> bool {
+        let part = self.parts[index];
+        let within = match part.deadline.map(|task| configuration.tree[task].state) {
+            Some(NodeState::Waiting | NodeState::Open) => return true,
+            Some(NodeState::Finished(_)) => return false,
+            Some(NodeState::Reduced(body)) => Some(body),
+            None => None,
+        };
+        let mut served = std::iter::successors(part.serves, |&index| self.parts[index as usize].serves);
+        if served.any(|index| self.parts[index as usize].is_met(configuration)) {
+            return true;
+        }
+        self.cost += MATCH;
+        let can_help = |node| may_achieve(configuration, model, guide, node, part);
+        let is_good = |(node, serial)| {
+            configuration.tree.has_node(node, serial) && is_pending(configuration, node) && can_help(node)
+        };
+        if part.witness.is_some_and(is_good) {
+            return true;
+        }
+        self.list_pending(configuration, model, within);
+        let found = self.pending.iter().position(|&node| can_help(node));
+        self.cost += MATCH * found.unwrap_or(self.pending.len()) as u64;
+        let Some(node) = found.map(|at| self.pending[at]) else { return false };
+        self.parts[index].witness = Some((node, configuration.tree.serial(node)));
+        true
+    }
+
+    /// The tasks left under a body or in the whole tree, the last first: it stays a witness longest.
+    fn list_pending(&mut self, configuration: &Configuration, model: &Model, within: Option<CoupleId>) {
+        if self.listed.replace(within) == Some(within) {
+            return;
+        }
+        self.pending.clear();
+        match within {
+            Some(body) => self.couples.push(body),
+            None => self.couples.extend(configuration.tree.roots()),
+        }
         while let Some(couple) = self.couples.pop() {
             for node in configuration.nodes(model, couple).rev() {
                 self.cost += 1;
@@ -128,7 +161,6 @@ impl GoalWatch {
                 self.pending.extend(is_pending(configuration, node).then_some(node));
             }
         }
-        self.pending.reverse();
     }
 }
 
@@ -167,5 +199,11 @@ fn may_achieve(
     };
     let mut patterns =
         guide.changes.patterns(subtask.task, part.positive, store.facts.predicate(part.fact).name);
-    patterns.any(|pattern| store.facts.args(part.fact).zip(&pattern.args).all(may_be))
+    patterns.any(|pattern| {
+        store.facts.args(part.fact).zip(&pattern.args).all(may_be)
+            && pattern
+                .only_if
+                .iter()
+                .all(|&(slot, wanted)| may_be((wanted, &Filler::Parameter(slot, SortId::ANY))))
+    })
 }

@@ -6,13 +6,14 @@
 mod changes;
 mod goal;
 mod joins;
+mod landmarks;
 mod literal;
 mod needs;
 
 use changes::Changes;
 pub(super) use goal::GoalWatch;
 use joins::{Join, Statistics};
-use literal::Literal;
+use landmarks::{Landmark, landmarks};
 use needs::{Need, Needs};
 
 use super::{Technique, Techniques};
@@ -32,7 +33,7 @@ pub(super) struct Guide {
     statistics: Statistics,
     guards: Table<BodyId, Vec<Variant>>,
     preconditions: Table<OperatorId, Vec<Variant>>,
-    goal: Vec<Literal>,
+    goal: Vec<Landmark>,
 }
 
 /// What a guard may take for granted about the way that its body will be done.
@@ -55,7 +56,6 @@ struct Variant {
 
 impl Guide {
     pub fn of(model: &Model, store: &mut Store, techniques: Techniques) -> Self {
-        let goal = model.problem.goal.as_ref();
         Self {
             techniques,
             conditions: model.conditions_only(),
@@ -64,7 +64,7 @@ impl Guide {
             statistics: Statistics::default(),
             guards: model.bodies.ids().map(|_| Vec::new()).collect(),
             preconditions: model.operators.ids().map(|_| Vec::new()).collect(),
-            goal: goal.map(|goal| Literal::all_of(model, goal.condition)).unwrap_or_default(),
+            goal: landmarks(model),
         }
     }
 

@@ -117,6 +117,8 @@ impl<'a> Planner<'a> {
         let terrain = Terrain {
             techniques: knowledge.techniques,
             keeps_order: model.language == Language::Htn,
+            has_constraints: knowledge.outline.has_constraints,
+            reads_ages: knowledge.outline.reads_ages,
             has_choice_of_order: !knowledge.outline.is_totally_ordered
                 || configuration.tree.roots().count() > 1,
         };

@@ -47,6 +47,8 @@ pub(super) struct Terrain {
     /// The order of methods and facts is the author's advice, as in SHOP, and the first plan in it is wanted.
     pub keeps_order: bool,
     pub has_choice_of_order: bool,
+    pub has_constraints: bool,
+    pub reads_ages: bool,
 }
 
 /// What a lane is for.
@@ -79,16 +81,16 @@ const RESTART: u64 = 1 << 17;
 
 impl Terrain {
     /// Whether the leading lane still has the search to itself. Where its order is wanted, that is
-    /// until it has gone well beyond what JSHOP2 has the time or the stack for.
+    /// until it has gone well beyond what JSHOP2 has the time or the stack for. It has no constraints.
     pub fn leads_alone(self, effort: u64, deepest: usize) -> bool {
-        self.keeps_order && effort < 1 << 25 && deepest < 1 << 17
+        self.keeps_order && !self.has_constraints && effort < 1 << 25 && deepest < 1 << 17
     }
 
     /// The lanes that join the leading one.
     pub fn helpers(self) -> impl Iterator<Item = Role> {
-        let has_orders = !self.keeps_order || self.has_choice_of_order;
-        let roles = [Role::Deepening].into_iter().chain(has_orders.then_some(Role::Restarting));
-        roles.filter(move |_| self.techniques.has(Technique::Restarts))
+        [Role::Deepening, Role::Restarting]
+            .into_iter()
+            .filter(move |_| self.techniques.has(Technique::Restarts))
     }
 }
 
@@ -162,7 +164,6 @@ impl Schedule {
                     _ => Interleaving::Any,
                 },
                 bodies: match pass % 2 {
-                    _ if terrain.keeps_order => BodyOrder::Written,
                     0 => BodyOrder::SmallestFirst,
                     _ => BodyOrder::Random(pass),
                 },
@@ -172,7 +173,7 @@ impl Schedule {
                     .is_multiple_of(2)
                     .then(|| 1 + (draw(2) % (2 + pass.max(1).ilog2() as u64 / 2)) as u32),
                 assigns_goals: pass > 0 && !draw(3).is_multiple_of(3),
-                shuffle: (pass > 0 && !terrain.keeps_order).then_some(pass),
+                shuffle: (pass > 0 && !terrain.reads_ages).then_some(pass),
                 ..quick
             },
         }

@@ -140,8 +140,10 @@ impl Dive {
                     }
                 }
                 WayKind::Body(body) => {
-                    ways.branch = Some(cx.model.bodies[body].guard.earlier.len() as u32);
-                    self.skip_later_branches(cx, &mut ways, leaf);
+                    if self.strategy.bodies == BodyOrder::Written {
+                        ways.branch = Some(cx.model.bodies[body].guard.earlier.len() as u32);
+                        self.skip_later_branches(cx, &mut ways, leaf);
+                    }
                     call.nesting += u32::from(cx.knowledge.outline.is_recursive[body]);
                     if self.strategy.nesting.is_some_and(|most| call.nesting > most) {
                         self.omitted.deep = true;
@@ -227,10 +229,12 @@ impl Dive {
         let frame = store
             .enter(model, &body.scope, &subtask.args, caller)
             .map_err(|fault| fault.within(subtask.span))?;
-        // The earlier branches have just been found to have no solution, so that is not asked again.
+
         let conditions = match &mut cx.knowledge.guide {
             Some(guide) => [guide.guard(model, store, id, frame, self.foresight()), ConditionId::TRUE],
-            None => [body.guard.head, body.guard.precondition],
+            // The earlier branches have just been found to have no solution, so that is not asked again.
+            None if self.strategy.bodies == BodyOrder::Written => [body.guard.head, body.guard.precondition],
+            None => [body.guard.whole, ConditionId::TRUE],
         };
         let solutions = store.query(conditions.map(|condition| Goal { condition, frame }));
         Ok(Some(Way { kind: WayKind::Body(id), frame, solutions }))

@@ -34,6 +34,9 @@ mod api;
 mod cli;
 mod engine;
 mod explore;
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzz;
 mod halt;
 mod limits;
 mod logic;

@@ -1,25 +1,28 @@
 //! The limits of a run, which `docs/limits.md` lists with those of the readers and searches.
 
+/// A fuzzer gets further if runaway input is stopped sooner, so there the large limits are this many bits smaller.
+const SHRINK: u32 = if cfg!(any(fuzzing, test)) { 11 } else { 0 };
+
 /// How deep lists may nest in a term. Functions over terms recurse on nesting, never on length.
 pub(crate) const TERM_NESTING: usize = 512;
 
 /// How many list items a term may hold, at all depths together.
-pub(crate) const TERM_SIZE: usize = 1 << 22;
+pub(crate) const TERM_SIZE: usize = 1 << (22 - SHRINK);
 
 /// How deep axioms may call one another.
-pub(crate) const AXIOM_DEPTH: u32 = 1 << 20;
+pub(crate) const AXIOM_DEPTH: u32 = 1 << (20 - SHRINK);
 
 /// How many reductions may follow one another down a tree with no action among them.
-pub(crate) const REDUCTION_DEPTH: u32 = 1 << 20;
+pub(crate) const REDUCTION_DEPTH: u32 = 1 << (20 - SHRINK);
 
 /// How many goals and facts may be tried in deciding whether one task can move.
-pub(crate) const QUERY_WORK: u64 = 100_000_000;
+pub(crate) const QUERY_WORK: u64 = 100_000_000 >> SHRINK;
 
 /// How many variables and pending goals one query may hold.
-pub(crate) const QUERY_SIZE: usize = 1 << 23;
+pub(crate) const QUERY_SIZE: usize = 1 << (23 - SHRINK);
 
 /// How many facts one action may add, delete and protect.
-pub(crate) const ACTION_EFFECTS: usize = 1 << 21;
+pub(crate) const ACTION_EFFECTS: usize = 1 << (21 - SHRINK);
 
 /// How many bytes the path of a plan search may fill, beyond the configuration that it starts from.
 pub(crate) const SEARCH_MEMORY: usize = 320 << 20;
@@ -28,4 +31,4 @@ pub(crate) const SEARCH_MEMORY: usize = 320 << 20;
 pub(crate) const SEARCH_NODES: usize = 3_500_000;
 
 /// How much effort one lookahead may spend: an inference counts one, and a step of the search eight.
-pub(crate) const LOOKAHEAD_EFFORT: u64 = 100_000_000;
+pub(crate) const LOOKAHEAD_EFFORT: u64 = 100_000_000 >> SHRINK;

@@ -18,6 +18,9 @@ mod terminal;
 mod test;
 mod world;
 
+#[cfg(any(fuzzing, test))]
+pub(crate) use repl::fuzz::fuzz_repl;
+
 use std::process::ExitCode;
 
 use clap::Parser;

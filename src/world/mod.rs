@@ -3,6 +3,8 @@
 
 mod data;
 pub(crate) mod executor;
+#[cfg(any(fuzzing, test))]
+pub(crate) mod fuzz;
 pub(crate) mod journal;
 pub(crate) mod limits;
 mod live;

@@ -7,6 +7,8 @@ mod breakpoints;
 mod complete;
 mod console;
 mod files;
+#[cfg(any(fuzzing, test))]
+pub(super) mod fuzz;
 mod keyboard;
 mod log;
 mod look;

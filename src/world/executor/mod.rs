@@ -1,6 +1,8 @@
 //! The conversation with a program that carries actions out: whose turn it is, and for how long.
 
 mod error;
+#[cfg(any(fuzzing, test))]
+pub(super) mod fuzz;
 mod names;
 mod process;
 pub(crate) mod protocol;

@@ -180,7 +180,9 @@ fn a_retry_replays_whichever_names_were_freed_in_between() {
     );
     let run = folder.pipe(&format!("{RUN} --retry --events - --journal journal --quiet"), input);
     // This format frees nothing.
-    folder.run("replay journal --format ipc").status(run.status.unwrap());
+    folder.run("replay journal --format ipc").status(1);
+    // The rope is the same binding as before, and it has failed.
+    run.status(1).stdout_has("0 actions");
 }
 
 /// The fixture holds every kind of record. It must open in every later release, so it is never rewritten.

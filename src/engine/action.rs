@@ -300,7 +300,7 @@ impl Configuration {
         if self.tree.has_node(self.action.leaf, self.action.serial)
             && self.tree[self.action.leaf].state == NodeState::Open
         {
-            self.remember_bindings(model)?;
+            self.remember_bindings(model, true)?;
             self.tree.node_mut(self.action.leaf).failed = true;
         }
         self.abandon();
@@ -330,7 +330,7 @@ impl Configuration {
             self.tree.has_node(leaf, self.action.serial) && self.tree[leaf].state == NodeState::Open;
         if in_tree {
             if self.rules.retry {
-                self.remember_bindings(model)?;
+                self.remember_bindings(model, false)?;
             }
             self.start(model, leaf);
         }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Configuration;
+use super::retry::Attempts;
 use crate::logic::{Fallible, Frame, Key, Reachable};
 use crate::model::{Model, Slot};
 
@@ -39,7 +40,9 @@ impl Configuration {
     fn collect(&mut self, model: &Model) -> Fallible<()> {
         let store = &mut self.store;
         let mut reachable = Reachable::new(&store.bindings, &store.terms);
+        let mut keeps_terms = false;
         for couple in self.tree.live_couples_mut() {
+            keeps_terms |= couple.tried.attempts().is_some_and(Attempts::remembers_terms);
             reachable.add_frame(
                 couple.frame,
                 &model.bodies[couple.body].scope,
@@ -58,7 +61,9 @@ impl Configuration {
             kept.extend(action.effects.iter().map(|&(_, fact)| fact));
         }
         store.facts.sweep(&kept, &store.terms, &mut reachable.terms);
-        store.terms.sweep(&reachable.terms);
+        if !keeps_terms {
+            store.terms.sweep(&reachable.terms);
+        }
         if !reachable.has_every_cell() {
             let moved = store.bindings.compact(&reachable);
             self.tree.live_couples_mut().for_each(|couple| couple.frame = moved(couple.frame));

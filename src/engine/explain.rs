@@ -33,7 +33,6 @@ pub(crate) enum Cause {
     /// A ground monitor's literal is false, which stops every action.
     Violated {
         literal: Value,
-        monitor: MonitorId,
         origin: Origin,
         read: Vec<Key>,
     },
@@ -108,7 +107,6 @@ impl Configuration {
         let origin = Origin::Constraint(self.tree[monitor.owner].body, monitor.constraint);
         let cause = Cause::Violated {
             literal: self.show_goal(model, goal),
-            monitor,
             origin,
             read: self.facts_read(model, goal)?,
         };

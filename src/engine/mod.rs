@@ -27,7 +27,6 @@ mod spiral;
 mod tree;
 mod tried;
 
-pub(crate) use action::Action;
 pub(crate) use canonical::{Canonical, Fingerprint, Fluents};
 pub(crate) use configuration::{Checkpoint, Configuration, Counts, Notice, Rules};
 pub(crate) use explain::{Cause, GuardPart, Obstacle};
@@ -36,4 +35,4 @@ pub(crate) use monitors::{MonitorChange, MonitorId, MonitorState};
 pub(crate) use replace::Replacement;
 pub(crate) use requirements::Origin;
 pub(crate) use spiral::{Passive, Recursion};
-pub(crate) use tree::{Couple, CoupleId, Node, NodeId, NodeState, Tree};
+pub(crate) use tree::{Couple, CoupleId, NodeId, NodeState, Tree};

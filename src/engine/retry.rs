@@ -13,6 +13,8 @@ use crate::model::{BodyId, Model, Slot, mix};
 pub(crate) struct Attempts {
     /// A hash of what the current body's first action bound, or would have bound had it not failed.
     current: Option<u64>,
+    /// That action failed, so its bindings are not in the tree.
+    is_unbound: bool,
     failed: Vec<Attempt>,
     /// A hash of each failure since `sensed` was the count of sensed facts.
     failures: Vec<u64>,
@@ -31,6 +33,11 @@ struct Attempt {
 }
 
 impl Attempts {
+    /// Whether it has hashes of terms that nothing else may refer to. Their ids must not change.
+    pub(super) fn remembers_terms(&self) -> bool {
+        self.is_unbound || !self.failed.is_empty()
+    }
+
     /// A hash that is equal for records that allow the same retries.
     pub fn hash(&self, sensed: u64) -> u64 {
         let attempts = self
@@ -121,13 +128,14 @@ impl Configuration {
 
     /// Notes the bindings of every body that the begun action is the first of.
     #[inline]
-    pub(super) fn remember_bindings(&mut self, model: &Model) -> Fallible<()> {
+    pub(super) fn remember_bindings(&mut self, model: &Model, failed: bool) -> Fallible<()> {
         let mut node: Option<NodeId> = self.rules.retry.then_some(self.action.leaf);
         while let Some(id) = node.map(|node| self.tree[node].owner).filter(|&id| !self.tree[id].started) {
             let (body, frame, serial) = (self.tree[id].body, self.tree[id].frame, self.tree[id].serial);
             if self.may_be_replaced(model, id) {
                 let hash = self.bindings_hash(model, body, frame)?;
-                self.tree.couple_mut(id).tried.attempts_mut().current = Some(hash);
+                let attempts = self.tree.couple_mut(id).tried.attempts_mut();
+                (attempts.current, attempts.is_unbound) = (Some(hash), failed);
                 self.changed(|| Key::guard(serial));
             }
             node = self.tree[id].parent;

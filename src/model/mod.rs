@@ -19,7 +19,7 @@ mod terms;
 mod value;
 
 pub(crate) use condition::{Atom, Condition, ConditionId, Literal, Predicate, Query};
-pub(crate) use domain::{Axiom, GroundAtom, Language, Model, Problem};
+pub(crate) use domain::{Axiom, GroundAtom, Language, Model};
 pub(crate) use event::{Command, EventRule, Trigger};
 pub(crate) use expr::{Call, Expr, Function, Scope, Slot, Variable, VariableId};
 pub(crate) use named::Named;

@@ -364,7 +364,8 @@ impl<'p> Configuration<'p> {
         let is_met = |Constraint { kind, last, literal, .. }: &Constraint| {
             *kind == Kind::NotBetween && last.is_empty() && self.solve(literal.as_slice()).is_empty()
         };
-        self.formula = self.formula.iter().filter(|(_, constraint)| !is_met(constraint)).cloned().collect();
+        let met: Vec<_> = self.formula.iter().filter(|(_, constraint)| is_met(constraint)).cloned().collect();
+        self.formula.retain(|owned| !met.contains(owned));
     }
 
     fn close(&mut self, couple: usize) {

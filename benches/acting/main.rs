@@ -2,6 +2,7 @@
 
 mod latency;
 mod measure;
+mod refusals;
 mod workloads;
 
 use std::fmt::Write as _;
@@ -36,6 +37,7 @@ enum Part {
     Memory,
     Latency,
     Loading,
+    Refusals,
 }
 
 fn main() {
@@ -51,6 +53,7 @@ fn main() {
             Part::Memory => memory(&workloads),
             Part::Latency => latency::report(&workloads),
             Part::Loading => loading(&workloads),
+            Part::Refusals => refusals::report(&workloads),
         }
         println!();
     }

@@ -179,7 +179,7 @@ impl Schedule {
         }
     }
 
-    /// The effort that the present pass may have, .
+    /// The effort that the present pass may have.
     pub fn budget(&self) -> u64 {
         if self.role == Role::Restarting { RESTART * luby(self.pass) } else { u64::MAX }
     }

@@ -10,7 +10,7 @@ use crate::engine::{Configuration, CoupleId, NodeId, NodeState};
 use crate::logic::{FactId, Store};
 use crate::model::{Expr, Id, Model, SortId, Term};
 
-/// The cost of asking whether one task could bring a part about, .
+/// The cost of asking whether one task could bring a part about.
 const MATCH: u64 = 12;
 
 #[derive(Clone, Debug)]

@@ -8,11 +8,13 @@
 //! Every time is a whole process's processor time, so that a busy machine changes the figures little.
 
 use std::fs::File;
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
 
 use clap::Parser;
 use nix::sys::resource::{UsageWho, getrusage};
+use nix::sys::signal::Signal;
 use nix::sys::time::TimeValLike;
 
 const BINARY: &str = env!("CARGO_BIN_EXE_htn-act");
@@ -31,6 +33,9 @@ struct Flags {
     /// pandaPIparser, to verify every plan
     #[arg(long, value_name = "FILE")]
     verifier: Option<PathBuf>,
+    /// Seconds of processor time that the verifier gets for one plan
+    #[arg(long, value_name = "SECONDS", default_value_t = 900)]
+    verifier_limit: u32,
     /// HyperTensioN's folder, to run it on the problems under total-order/
     #[arg(long, value_name = "DIR")]
     hypertension: Option<PathBuf>,
@@ -44,6 +49,14 @@ struct Flags {
     /// Cargo passes this
     #[arg(long, hide = true)]
     bench: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Verdict {
+    Accepted,
+    NotAccepted,
+    /// The verifier's time is quadratic in the depth of the decomposition.
+    OutOfTime,
 }
 
 fn main() -> ExitCode {
@@ -64,7 +77,7 @@ fn competition(corpus: &Path, flags: &Flags) -> u32 {
     let scratch = tempfile::tempdir().expect("cannot make a temporary folder");
     let output = scratch.path().join("plan");
     let mut tracks = std::collections::BTreeMap::<&str, [u32; 3]>::new();
-    let (mut ratios, mut rejected) = (Vec::new(), 0);
+    let (mut ratios, mut rejected, mut unverified) = (Vec::new(), 0, 0);
     println!("problem\thtn-act (s)\tverifier\tHyperTensioN (s)");
     for line in index.lines().skip(1).filter(|line| line.contains(&flags.only)) {
         let [domain, problem, ..] = line.split('\t').collect::<Vec<_>>()[..] else { continue };
@@ -78,7 +91,7 @@ fn competition(corpus: &Path, flags: &Flags) -> u32 {
             .verifier
             .as_ref()
             .filter(|_| seconds.is_some())
-            .map(|verifier| verify(verifier, &files, &output));
+            .map(|verifier| verify(verifier, flags.verifier_limit, &files, &output));
         let peers = flags.hypertension.as_ref().filter(|_| track == "total-order").and_then(|folder| {
             let mut peer = Command::new("ruby");
             peer.env("RUBY_THREAD_VM_STACK_SIZE", (1u64 << 31).to_string()).arg("--disable=all");
@@ -87,8 +100,11 @@ fn competition(corpus: &Path, flags: &Flags) -> u32 {
         });
 
         let shown = |seconds: Option<f64>| seconds.map_or("-".into(), |seconds| format!("{seconds:.4}"));
-        let verdict_shown =
-            verdict.map_or("-", |is_valid| if is_valid { "accepted" } else { "NOT ACCEPTED" });
+        let verdict_shown = verdict.map_or("-", |verdict| match verdict {
+            Verdict::Accepted => "accepted",
+            Verdict::NotAccepted => "NOT ACCEPTED",
+            Verdict::OutOfTime => "out of time",
+        });
         println!("{problem}\t{}\t{verdict_shown}\t{}", shown(seconds), shown(peers));
         let counts = tracks.entry(track).or_default();
         counts
@@ -96,7 +112,8 @@ fn competition(corpus: &Path, flags: &Flags) -> u32 {
             .zip([true, seconds.is_some(), peers.is_some()])
             .for_each(|(count, is)| *count += u32::from(is));
         ratios.extend(seconds.zip(peers).map(|(ours, peers)| peers / ours));
-        rejected += u32::from(verdict == Some(false));
+        rejected += u32::from(verdict == Some(Verdict::NotAccepted));
+        unverified += u32::from(verdict == Some(Verdict::OutOfTime));
     }
     for (track, [all, ours, peers]) in tracks {
         println!(
@@ -113,7 +130,7 @@ fn competition(corpus: &Path, flags: &Flags) -> u32 {
         );
     }
     if flags.verifier.is_some() {
-        println!("{rejected} plans not accepted");
+        println!("{rejected} plans not accepted; the verifier ran out of time on {unverified}");
     }
     rejected
 }
@@ -128,11 +145,19 @@ fn solve(planner: &mut Command, limit: u32, output: &Path) -> Option<f64> {
     (0..3).map(|_| processor_time(planner.stdout(file()))).collect::<Option<_>>().map(median)
 }
 
-fn verify(verifier: &Path, files: &[PathBuf], plan: &Path) -> bool {
+fn verify(verifier: &Path, limit: u32, files: &[PathBuf], plan: &Path) -> Verdict {
     let mut command = Command::new(verifier);
     command.args(["--no-colour", "--verify"]).args(files).arg(plan);
-    let output = limited(&command, "true").output().expect("cannot run the verifier");
-    String::from_utf8_lossy(&output.stdout).contains("Plan verification result: true")
+    let output = limited(&command, &format!("ulimit -c 0; ulimit -S -t {limit}"))
+        .output()
+        .expect("cannot run the verifier");
+    if String::from_utf8_lossy(&output.stdout).contains("Plan verification result: true") {
+        Verdict::Accepted
+    } else if output.status.signal() == Some(Signal::SIGXCPU as i32) {
+        Verdict::OutOfTime
+    } else {
+        Verdict::NotAccepted
+    }
 }
 
 /// The command under `limits`, and with as much stack as the peers need.

@@ -4,7 +4,7 @@ use super::probe::Probe;
 use super::requirements::Requirements;
 use super::tree::TreeMark;
 use super::{NodeId, Tree};
-use crate::logic::{BindingsMark, FactId, FactsMark, Key, Store};
+use crate::logic::{BindingsMark, FactId, Facts, FactsMark, Key, Store};
 use crate::model::{Model, Terms};
 
 /// The paper's configuration: a state, a substitution and a tree.
@@ -95,10 +95,7 @@ impl Configuration {
             collect_at: 0,
             last_finished: 0,
         };
-        for atom in &model.problem.facts {
-            let fact = configuration.store.facts.intern(atom.name, &atom.args);
-            configuration.store.facts.add(fact);
-        }
+        configuration.store.facts = Facts::of_atoms(&model.problem.facts);
         if let Some(root) = model.problem.root.filter(|&root| !model.bodies[root].network.subtasks.is_empty())
         {
             configuration.add_root(model, root, &[], 0);

@@ -1,10 +1,11 @@
 //! The `after` and `between` constraints that are due. A ground one is tested when it falls due,
 //! and again only when something that the test read has changed.
 
-use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Bound;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Configuration, CoupleId};
 use crate::logic::{Fallible, Frame, Goal, Key};
@@ -47,10 +48,42 @@ struct Monitor {
     keys: Vec<Key>,
 }
 
+/// The monitors that read one key. Most keys have one, which then needs no allocation.
+#[derive(Clone, Debug)]
+enum Readers {
+    One(MonitorId),
+    Several(BTreeSet<MonitorId>),
+}
+
+impl Readers {
+    fn insert(&mut self, id: MonitorId) {
+        match self {
+            Self::One(first) => *self = Self::Several([*first, id].into()),
+            Self::Several(ids) => _ = ids.insert(id),
+        }
+    }
+
+    /// Removes one that is there, and returns whether it was the last.
+    fn remove(&mut self, id: MonitorId) -> bool {
+        match self {
+            Self::One(_) => true,
+            Self::Several(ids) => ids.remove(&id) && ids.is_empty(),
+        }
+    }
+
+    fn oldest_first(&self) -> Vec<MonitorId> {
+        match self {
+            Self::One(id) => vec![*id],
+            Self::Several(ids) => ids.iter().copied().collect(),
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Monitors {
-    all: FxHashMap<MonitorId, Monitor>,
-    by_key: FxHashMap<Key, FxHashSet<MonitorId>>,
+    /// Monitors tend to be met in the order of their ages, so this misses the cache less than a hash table.
+    all: BTreeMap<MonitorId, Monitor>,
+    by_key: FxHashMap<Key, Readers>,
     violated: BTreeSet<MonitorId>,
     open: BTreeSet<MonitorId>,
     once: BTreeSet<MonitorId>,
@@ -90,15 +123,19 @@ impl Monitors {
         let old = self.all.remove(&id);
         if let Some(old) = &old {
             self.sets(old).for_each(|set| _ = set.remove(&id));
-            for key in &old.keys {
-                if self.by_key.get_mut(key).is_some_and(|readers| readers.remove(&id) && readers.is_empty()) {
-                    self.by_key.remove(key);
+            for &key in &old.keys {
+                if let Entry::Occupied(mut readers) = self.by_key.entry(key)
+                    && readers.get_mut().remove(id)
+                {
+                    readers.remove();
                 }
             }
         }
         if let Some(new) = new {
             self.sets(&new).for_each(|set| _ = set.insert(id));
-            new.keys.iter().for_each(|&key| _ = self.by_key.entry(key).or_default().insert(id));
+            for &key in &new.keys {
+                self.by_key.entry(key).and_modify(|readers| readers.insert(id)).or_insert(Readers::One(id));
+            }
             self.all.insert(id, new);
         }
         old
@@ -136,9 +173,7 @@ impl Monitors {
 impl Configuration {
     /// Every monitor with its state, oldest first.
     pub fn monitors(&self) -> Vec<(MonitorId, MonitorState)> {
-        let mut all: Vec<_> = self.monitors.all.iter().map(|(&id, monitor)| (id, monitor.state)).collect();
-        all.sort_unstable_by_key(|&(id, _)| id);
-        all
+        self.monitors.all.iter().map(|(&id, monitor)| (id, monitor.state)).collect()
     }
 
     pub fn monitor_state(&self, id: MonitorId) -> Option<MonitorState> {
@@ -285,9 +320,7 @@ impl Configuration {
     #[inline]
     pub(super) fn retest_monitors(&mut self, model: &Model, key: Key) -> Fallible<()> {
         let Some(readers) = self.monitors.by_key.get(&key) else { return Ok(()) };
-        let mut readers: Vec<_> = readers.iter().copied().collect();
-        readers.sort_unstable();
-        readers.into_iter().try_for_each(|id| self.test_monitor(model, id))
+        readers.oldest_first().into_iter().try_for_each(|id| self.test_monitor(model, id))
     }
 
     /// An action has run: it realises the due `after` constraints, and may have made others ground.

@@ -2,7 +2,7 @@ use hashbrown::HashTable;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Key;
-use crate::model::{Id, Marks, Predicate, Symbol, Table, Term, Terms, id, mix};
+use crate::model::{GroundAtom, Id, Marks, Predicate, Symbol, Table, Term, Terms, id, mix};
 
 id!(
     /// A ground atom that the store knows of, whether or not it holds.
@@ -12,6 +12,8 @@ id!(ListId);
 
 const END: u32 = u32::MAX;
 const ABSENT: u32 = u32::MAX - 1;
+/// The list of the entries of an atom that has been freed.
+const FREE: ListId = ListId(u32::MAX);
 
 /// The state: a set of ground atoms, indexed by predicate and by each argument, oldest first.
 ///
@@ -95,6 +97,18 @@ impl Cursor {
 }
 
 impl Facts {
+    /// The state in which these atoms hold, oldest first.
+    pub fn of_atoms(atoms: &[GroundAtom]) -> Self {
+        // Growing a large table costs a cache miss for each thing in it.
+        let mut facts = Self { atoms: HashTable::with_capacity(atoms.len()), ..Self::default() };
+        facts.entries.reserve(atoms.iter().map(|atom| atom.args.len() + 1).sum());
+        for atom in atoms {
+            let fact = facts.intern(atom.name, &atom.args);
+            facts.add(fact);
+        }
+        facts
+    }
+
     #[inline(always)]
     pub fn find(&self, name: Symbol, args: &[Term]) -> Option<FactId> {
         if args.is_empty() { *self.flags.get(name.index())? } else { self.find_hashed(name, args) }
@@ -200,7 +214,7 @@ impl Facts {
         for entry in self.links(fact) {
             self.link(entry, self.lists[self.entries[entry as usize].list].last);
         }
-        self.hash ^= self.key(fact).0;
+        self.hash ^= self.key(fact).scattered();
         self.record(Undo::Added(fact));
         true
     }
@@ -215,7 +229,7 @@ impl Facts {
             let previous = self.unlink(entry);
             self.record(Undo::Unlinked { entry, previous });
         }
-        self.hash ^= self.key(fact).0;
+        self.hash ^= self.key(fact).scattered();
         self.record(Undo::Removed(fact));
         true
     }
@@ -265,7 +279,7 @@ impl Facts {
     fn count_protections(&mut self, fact: FactId, count: u32) -> u32 {
         let old =
             if count == 0 { self.protections.remove(&fact) } else { self.protections.insert(fact, count) };
-        let (old, key) = (old.unwrap_or(0), self.key(fact).0);
+        let (old, key) = (old.unwrap_or(0), self.key(fact).scattered());
         let share = |count: u32| if count == 0 { 0 } else { mix(key, count.into()) };
         self.hash ^= share(old) ^ share(count);
         old
@@ -332,7 +346,8 @@ impl Facts {
             return 0;
         };
         let mut cursor = Cursor { entry: self.lists[list].first, position: self.lists[list].key.position };
-        std::iter::from_fn(|| self.advance(&mut cursor)).fold(0, |hash, fact| hash ^ self.key(fact).0)
+        std::iter::from_fn(|| self.advance(&mut cursor))
+            .fold(0, |hash, fact| hash ^ self.key(fact).scattered())
     }
 
     /// How many atoms are interned.
@@ -363,10 +378,10 @@ impl Facts {
             match undo {
                 Undo::Added(fact) => {
                     self.links(fact).for_each(|entry| _ = self.unlink(entry));
-                    self.hash ^= self.key(fact).0;
+                    self.hash ^= self.key(fact).scattered();
                 }
                 Undo::Unlinked { entry, previous } => self.link(entry, previous),
-                Undo::Removed(fact) => self.hash ^= self.key(fact).0,
+                Undo::Removed(fact) => self.hash ^= self.key(fact).scattered(),
                 Undo::Protections(fact, count) => _ = self.count_protections(fact, count),
             }
         }
@@ -378,27 +393,42 @@ impl Facts {
 
     /// Frees the atoms that do not hold and are neither protected nor `kept`, and marks the terms of the rest.
     pub fn sweep(&mut self, kept: &FxHashSet<FactId>, terms: &Terms, marks: &mut Marks) {
-        let (entries, protections) = (&self.entries, &self.protections);
-        let idle = |fact: &mut FactId| {
-            entries[fact.index()].previous == ABSENT
-                && !protections.contains_key(fact)
-                && !kept.contains(fact)
-        };
-        for fact in self.atoms.extract_if(idle) {
-            let arity = entries[fact.index()].arity;
-            entries[fact.index()..][..linked(arity) as usize]
-                .iter()
-                .for_each(|entry| self.lists[entry.list].atoms -= 1);
-            self.free_atoms.entry(arity).or_default().push(fact);
-            if arity == 0 {
-                self.flags[predicate_of(entries, fact).name.index()] = None;
+        // In the order of the entries, which misses the cache far less than that of the hash tables.
+        let mut next = 0;
+        while let Some(&Entry { term, arity, list, .. }) = self.entries.get(next) {
+            let fact = FactId::new(next);
+            next += arity as usize + 1;
+            if self.holds(fact) || self.protections.contains_key(&fact) || kept.contains(&fact) {
+                terms.mark(term, marks);
+                self.args(fact).for_each(|arg| terms.mark(arg, marks));
+            } else if list != FREE {
+                self.free(fact);
             }
         }
-        self.free_lists.extend(self.lists_by_key.extract_if(|list| self.lists[*list].atoms == 0));
-        for &fact in &self.atoms {
-            terms.mark(entries[fact.index()].term, marks);
-            args_of(entries, fact).for_each(|arg| terms.mark(arg, marks));
+    }
+
+    fn free(&mut self, fact: FactId) {
+        for entry in self.links(fact) {
+            let id = std::mem::replace(&mut self.entries[entry as usize].list, FREE);
+            let list = &mut self.lists[id];
+            list.atoms -= 1;
+            if list.atoms == 0 {
+                forget(&mut self.lists_by_key, list.key.key(), id);
+                self.free_lists.push(id);
+            }
         }
+        let Predicate { name, arity } = self.predicate(fact);
+        forget(&mut self.atoms, key_of(&self.entries, fact), fact);
+        self.free_atoms.entry(arity).or_default().push(fact);
+        if arity == 0 {
+            self.flags[name.index()] = None;
+        }
+    }
+}
+
+fn forget<I: PartialEq>(table: &mut HashTable<I>, key: Key, id: I) {
+    if let Ok(entry) = table.find_entry(key.0, |known| *known == id) {
+        entry.remove();
     }
 }
 

@@ -16,7 +16,7 @@ impl Key {
 
     #[inline]
     pub fn fact(name: Symbol, args: impl IntoIterator<Item = Term>) -> Self {
-        Self(args.into_iter().fold(mix(8, name.0.into()), |hash, arg| mix(hash, arg.bits())))
+        Self(args.into_iter().fold(mix(8, name.0.into()), with_term))
     }
 
     /// Every fact of a predicate.
@@ -26,11 +26,17 @@ impl Key {
 
     /// Every fact of a predicate that has this value at this position.
     pub fn argument(predicate: Predicate, position: u32, value: Term) -> Self {
-        Self(mix(Self::predicate(predicate).0.wrapping_add(position.into()), value.bits()))
+        Self(with_term(Self::predicate(predicate).0.wrapping_add(position.into()), value))
     }
 
     pub fn bits(self) -> u64 {
         self.0
+    }
+
+    /// A word that may be summed with others'. Keys themselves may not, since neighbours' are alike.
+    #[inline]
+    pub(super) fn scattered(self) -> u64 {
+        mix(9, self.0)
     }
 
     pub fn cell(cell: Cell) -> Self {
@@ -46,6 +52,14 @@ impl Key {
     pub fn constraint(body: u64, index: u32) -> Self {
         Self(mix(mix(7, body), index.into()))
     }
+}
+
+/// Names that are declared together tend to be used together, so eight in a row get neighbouring
+/// buckets of a hash table, and share its cache lines. The top bits, which are the table's tags, differ too.
+#[inline]
+fn with_term(hash: u64, term: Term) -> u64 {
+    const NEXT: u64 = 1 << 57 | 1;
+    mix(hash, term.bits() & !7).wrapping_add((term.bits() & 7) * NEXT)
 }
 
 /// The keys that queries have read while recording was on.

@@ -26,6 +26,18 @@ impl Candidate {
         (self.tag & BODY != 0).then_some(CoupleId(self.id))
     }
 
+    /// A small number that no other candidate in the tree has now.
+    #[inline]
+    pub fn place(self) -> usize {
+        2 * self.id as usize + usize::from(self.tag & BODY != 0)
+    }
+
+    /// Tells apart the candidates that have had one [`place`](Self::place).
+    #[inline]
+    pub fn tag(self) -> u64 {
+        self.tag
+    }
+
     /// The leaf, or the task whose body it is; `None` once it has gone.
     #[inline]
     pub fn node(self, configuration: &Configuration) -> Option<NodeId> {

@@ -1,3 +1,5 @@
+use std::num::NonZeroU64;
+
 use rustc_hash::FxHashMap;
 
 use super::frontier::Candidate;
@@ -7,19 +9,36 @@ use crate::logic::Key;
 /// The candidates that could not move, filed under all that the attempt read.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Watches {
-    /// Each with the ticket of its present sleep. Entries under older tickets are void.
-    asleep: FxHashMap<Candidate, u64>,
+    asleep: Beds,
     by_key: FxHashMap<Key, Sleepers>,
     tickets: u64,
     /// How many entries may be added before the void ones are cleared out.
     room: usize,
 }
 
+/// By each candidate's place, its tag and the ticket of its present sleep. Entries under older tickets are void.
+#[derive(Clone, Debug, Default)]
+struct Beds(Vec<(u64, Option<Ticket>)>);
+
+type Ticket = NonZeroU64;
+
+impl Beds {
+    #[inline]
+    fn ticket(&self, candidate: Candidate) -> Option<Ticket> {
+        self.0.get(candidate.place()).filter(|&&(tag, _)| tag == candidate.tag())?.1
+    }
+
+    fn set(&mut self, candidate: Candidate, ticket: Option<Ticket>) {
+        self.0.resize(self.0.len().max(candidate.place() + 1), (0, None));
+        self.0[candidate.place()] = (candidate.tag(), ticket);
+    }
+}
+
 /// Most keys have one sleeper, which then needs no allocation.
 #[derive(Clone, Debug)]
 struct Sleepers {
-    first: (Candidate, u64),
-    rest: Vec<(Candidate, u64)>,
+    first: (Candidate, Ticket),
+    rest: Vec<(Candidate, Ticket)>,
 }
 
 impl Watches {
@@ -35,17 +54,18 @@ impl Watches {
 
     #[inline]
     pub fn is_asleep(&self, candidate: Candidate) -> bool {
-        !self.asleep.is_empty() && self.asleep.contains_key(&candidate)
+        self.asleep.ticket(candidate).is_some()
     }
 
     pub fn sleep(&mut self, candidate: Candidate, keys: &[Key]) {
+        let ticket = Ticket::MIN.saturating_add(self.tickets);
         self.tickets += 1;
-        self.asleep.insert(candidate, self.tickets);
-        keys.iter().for_each(|&key| self.file(key, (candidate, self.tickets)));
+        self.asleep.set(candidate, Some(ticket));
+        keys.iter().for_each(|&key| self.file(key, (candidate, ticket)));
         self.room = self.room.saturating_sub(keys.len() + 1);
     }
 
-    fn file(&mut self, key: Key, entry: (Candidate, u64)) {
+    fn file(&mut self, key: Key, entry: (Candidate, Ticket)) {
         let sleepers = self.by_key.entry(key).and_modify(|sleepers| sleepers.rest.push(entry));
         sleepers.or_insert(Sleepers { first: entry, rest: Vec::new() });
     }
@@ -55,26 +75,27 @@ impl Watches {
     pub fn wake(&mut self, key: Key, woken: &mut Vec<Candidate>) {
         let Some(Sleepers { first, rest }) = self.by_key.remove(&key) else { return };
         for (candidate, ticket) in rest.into_iter().rev().chain([first]) {
-            if self.asleep.get(&candidate) == Some(&ticket) {
-                self.asleep.remove(&candidate);
+            if self.asleep.ticket(candidate) == Some(ticket) {
+                self.asleep.set(candidate, None);
                 woken.push(candidate);
             }
         }
     }
 
-    /// Clears out void entries once as many have been added as were live the last time.
+    /// Clears out void entries once enough have been added to pay for the walk.
     pub fn tidy(&mut self, configuration: &Configuration) {
         if self.room > 0 {
             return;
         }
-        self.asleep.retain(|candidate, _| candidate.node(configuration).is_some());
-        let (asleep, mut live) = (&self.asleep, self.asleep.len());
+        let (asleep, mut live) = (&self.asleep, 0);
         self.by_key.retain(|_, Sleepers { first, rest }| {
-            let is_live = |(candidate, ticket): &(Candidate, u64)| asleep.get(candidate) == Some(ticket);
+            let is_live = |&(candidate, ticket): &(Candidate, Ticket)| {
+                asleep.ticket(candidate) == Some(ticket) && candidate.node(configuration).is_some()
+            };
             rest.retain(is_live);
             live += rest.len() + 1;
             is_live(first) || rest.pop().map(|entry| *first = entry).is_some()
         });
-        self.room = 2 * live + 256;
+        self.room = 4 * live + 256;
     }
 }

@@ -3,10 +3,10 @@
 mod support;
 
 use std::io::Read;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
-use support::{Folder, project_file};
+use support::{BINARY, Folder, project_file};
 
 const RECOVERY: &str = "run domain.htn uncalibrated.htn --events images.events";
 const PATROL: &str = "(:operator (!tick) () () ()) (:method (patrol) () ((!tick) (patrol)))";
@@ -255,6 +255,24 @@ fn left_recursion_is_named() {
         .run("run domain.htn problem.htn -q --select declared")
         .status(3)
         .stderr_has("the task `climb` is reduced");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_run_that_outgrows_the_memory_stops_and_says_where() {
+    let (waiting, numbers) = ("(!a) ".repeat(500), (0..100).map(|n| format!("(n {n})")).collect::<String>());
+    let deeper = format!("(:op (!a)) (:method (grow ?n) () ((!a) (grow ?n) {waiting}))");
+    let more_facts = "(:op (!a ?n) :add ((forall (?x) ((n ?x)) ((p ?n ?x ?x ?x ?x ?x ?x)))))
+        (:method (grow ?n) () ((!a ?n) (grow (call + ?n 1))))";
+    for items in [&deeper, more_facts] {
+        let folder = Folder::with(items, &numbers, "(grow 0)");
+        let capped = "ulimit -v 200000; exec \"$0\" run domain.htn problem.htn -q";
+        let output =
+            Command::new("sh").args(["-c", capped, BINARY]).current_dir(folder.root()).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(3), "{message}");
+        assert!(message.contains("the run holds") && message.contains("(:method (grow ?n)"), "{message}");
+    }
 }
 
 #[test]

@@ -105,9 +105,9 @@ fn memory(workloads: &Workloads) {
     let files = workloads.write("patrol", 0);
     for steps in [100_000, 4_000_000, 10_000_000] {
         let patrol = Cost::of(&run(&files, &["--max-steps", &steps.to_string()]), None, 3);
-        // A job takes four steps, and has a name that no other has.
+        // Each takes four steps, has a name that no other has, and leaves no fact behind.
         let jobs = (0..steps / 4).fold(String::new(), |mut text, job| {
-            let _ = writeln!(text, "(inject (job j{job}))");
+            let _ = writeln!(text, "(inject (try j{job}))");
             text
         });
         let input = workloads.file("stream", &jobs);

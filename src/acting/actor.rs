@@ -1,6 +1,6 @@
 use super::Options;
-use super::explain::FactChange;
 use super::intake::Intake;
+use super::past::{Past, PastMark};
 use crate::engine::policy::{Policy, PolicyMark};
 use crate::engine::{Checkpoint, Configuration, NodeId, Rules};
 use crate::halt::Halt;
@@ -28,7 +28,9 @@ pub(crate) struct Actor {
     /// The sum of the costs of the actions done.
     pub(super) cost: f64,
     /// Every change to the state, if the past is kept.
-    pub(super) past: Option<Vec<FactChange>>,
+    pub(super) past: Option<Past>,
+    /// The configuration's bulk at the last look at the memory.
+    pub(super) bulk_seen: usize,
     /// So many of the problem's first tasks are known to have finished or been dropped.
     pub(super) gone: usize,
     pub(super) intake: Intake,
@@ -64,7 +66,7 @@ pub(crate) struct ActorMark {
     lookahead: Option<LookaheadMark>,
     script: ScriptMark,
     cost: f64,
-    past: usize,
+    past: PastMark,
 }
 
 impl Actor {
@@ -79,7 +81,8 @@ impl Actor {
             lookahead: Lookahead::new(&model, options.lookahead, &halt),
             events: Vec::new(),
             cost: 0.0,
-            past: keep_past.then(Vec::new),
+            past: keep_past.then(Past::default),
+            bulk_seen: configuration.bulk(),
             gone: 0,
             intake: Intake::default(),
             requests: 0,
@@ -113,7 +116,7 @@ impl Actor {
             lookahead: self.lookahead.as_mut().map(Lookahead::mark),
             script: self.script.mark(),
             cost: self.cost,
-            past: self.past.as_ref().map_or(0, Vec::len),
+            past: self.past.as_ref().map(Past::mark).unwrap_or_default(),
         }
     }
 
@@ -124,7 +127,7 @@ impl Actor {
         self.policy.rewind(&mark.policy);
         self.lookahead.iter_mut().zip(&mark.lookahead).for_each(|(lookahead, mark)| lookahead.rewind(mark));
         self.script.rewind(&mark.script);
-        self.past.iter_mut().for_each(|past| past.truncate(mark.past));
+        self.past.iter_mut().for_each(|past| past.rewind(mark.past));
         self.events.clear();
         (self.cost, self.gone) = (mark.cost, 0);
     }

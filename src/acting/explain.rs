@@ -2,7 +2,7 @@
 
 use super::Actor;
 use crate::engine::{Cause, Counts, CoupleId, NodeId, NodeState, Obstacle};
-use crate::logic::{FactId, Fallible, Goal, Key};
+use crate::logic::{Fallible, Goal, Key};
 use crate::trace::{Detail, Outcome, Reason, Stuck, Summary};
 
 /// How many stuck tasks a summary explains.
@@ -11,27 +11,20 @@ const STUCK_TASKS: usize = 100;
 const REASONS: usize = 32;
 const REPLACEMENT_REASONS: usize = 4;
 
-#[derive(Clone, Debug)]
-pub(super) struct FactChange {
-    fact: FactId,
-    by: String,
-}
-
 impl Actor {
     /// Adds what the last action or command changed to the past. `by` is given the number of the last step.
     pub(super) fn remember_changes(&mut self, by: impl Fn(u64) -> String) {
         if let Some(past) = &mut self.past {
             let (changes, step) = (self.configuration.changes(), self.configuration.counts.steps);
-            past.extend(changes.into_iter().map(|(fact, _)| FactChange { fact, by: by(step) }));
+            let facts = &self.configuration.store.facts;
+            past.add(changes.into_iter().flat_map(|(fact, _)| facts.keys(fact)), || by(step));
         }
     }
 
     /// What last changed a fact that was read under one of these keys, if the past is kept.
     fn last_change(&self, read: &[Key]) -> Option<String> {
-        let facts = &self.configuration.store.facts;
-        let last =
-            self.past.as_ref()?.iter().rfind(|change| facts.keys(change.fact).any(|key| read.contains(&key)));
-        (!read.is_empty()).then(|| last.map_or("the start", |change| &change.by).to_owned())
+        let past = self.past.as_ref().filter(|_| !read.is_empty())?;
+        Some(past.last_cause(read).unwrap_or("the start").to_owned())
     }
 
     fn add_reasons(&self, obstacles: &[Obstacle], from: &str, reasons: &mut Vec<Reason>) {

@@ -97,6 +97,7 @@ impl Actor {
     pub fn turn(&mut self, world: &mut dyn World, sink: &mut dyn Sink) -> Acting<Turn> {
         if self.halted().is_none() {
             self.configuration.tidy(&self.model)?;
+            self.mind_growth()?;
             self.fire_due()?;
             self.listen(world)?;
         }

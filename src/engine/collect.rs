@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Configuration;
 use super::retry::Attempts;
 use crate::logic::{Fallible, Frame, Key, Reachable};
-use crate::model::{Model, Slot};
+use crate::model::{BodyId, Model, Slot};
 
 /// Below this, a collection would free too little to be worth its walk.
 const LEAST_GARBAGE: usize = 1 << 14;
@@ -29,6 +29,17 @@ impl Configuration {
     #[inline]
     fn allocated(&self) -> usize {
         self.store.bindings.len() + self.store.terms.len() + self.store.facts.interned()
+    }
+
+    /// Roughly its size in bytes. Unless the undo log is kept, this costs less than the footprint.
+    #[inline(always)]
+    pub fn bulk(&self) -> usize {
+        if self.has_checkpoints() { self.footprint() } else { 64 * (self.allocated() + self.tree.size()) }
+    }
+
+    /// The body that was given last among those that are unfinished.
+    pub fn newest_body(&mut self) -> Option<BodyId> {
+        self.tree.live_couples_mut().max_by_key(|couple| couple.serial).map(|couple| couple.body)
     }
 
     /// The next collection waits for as much garbage as it will cost, so that the cost per step is flat.

@@ -35,11 +35,32 @@ impl Store {
     /// Conjunctions are flat, so this does not recur.
     #[inline(never)]
     fn all_directly(&mut self, model: &Model, parts: &[ConditionId], frame: Frame) -> Option<bool> {
+        if self.reads.is_for_waking() && self.has_false_literal(model, parts, frame) {
+            return Some(false);
+        }
         parts
             .iter()
             .map(|&part| self.directly(model, part, frame))
             .find(|&holds| holds != Some(true))
             .unwrap_or(Some(true))
+    }
+
+    /// Whether a conjunction starts with ground literals of which one is false. Only that one is then
+    /// read, so that a task is not woken each time that the others change.
+    #[cold]
+    pub(super) fn has_false_literal(&mut self, model: &Model, parts: &[ConditionId], frame: Frame) -> bool {
+        let reads = std::mem::take(&mut self.reads);
+        let mut literals = parts.iter().map_while(|&part| Some((part, self.literal(model, part, frame)?)));
+        let first_false = literals.find(|&(_, holds)| !holds);
+        self.reads = reads;
+        first_false.is_some_and(|(part, _)| self.literal(model, part, frame) == Some(false))
+    }
+
+    fn literal(&mut self, model: &Model, id: ConditionId, frame: Frame) -> Option<bool> {
+        match &model.conditions[id] {
+            Condition::Atom(_) | Condition::Not(_) => self.directly(model, id, frame),
+            _ => None,
+        }
     }
 
     #[inline(never)]
@@ -106,6 +127,35 @@ impl Store {
             Function::Greater => Some(Term::truth(a > b)),
             Function::GreaterOrEqual => Some(Term::truth(a >= b)),
             _ => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::engine::{Configuration, Rules};
+    use crate::logic::Key;
+    use crate::source::Sources;
+
+    #[test]
+    fn a_waiting_action_rests_on_its_false_literal_alone() {
+        // The second needs the machine.
+        for precondition in ["(lit) (not (off)) (signal)", "(on ?x) (lit) (signal)"] {
+            let text = format!(
+                "(defdomain d ((:op (!wait) :precond ({precondition})))) (defproblem p d ((lit) (on a)) ((!wait)))"
+            );
+            let mut sources = Sources::default();
+            let file = sources.add("wait.htn", text);
+            let program = crate::lower::load(&sources, file, None).unwrap();
+            let flag = |name| Key::fact(program.terms.find_name(name).unwrap(), []);
+            let mut configuration =
+                Configuration::new(&program.model, program.terms.clone(), Rules::default());
+            let leaf = configuration.all_open_leaves(&program.model)[0];
+
+            configuration.store.record_reads();
+            assert!(!configuration.applicable(&program.model, leaf).unwrap());
+            let read = configuration.store.reads.stop();
+            assert!(read.contains(&flag("signal")) && !read.contains(&flag("lit")), "{precondition}");
         }
     }
 }

@@ -47,6 +47,10 @@ pub(crate) enum FaultKind {
     ReductionDepth(String),
     #[error("limit reached: one action has more than {n} effects", n = limits::ACTION_EFFECTS)]
     TooManyEffects,
+    #[error(
+        "limit reached: the run holds {mebibytes} MiB of tasks, variables and facts, and the memory has no room for more"
+    )]
+    Memory { mebibytes: usize },
 }
 
 impl FaultKind {
@@ -79,6 +83,7 @@ impl Fault {
                 | QuerySize(_)
                 | ReductionDepth(_)
                 | TooManyEffects
+                | FaultKind::Memory { .. }
         )
     }
 
@@ -103,6 +108,10 @@ impl Fault {
             FaultKind::ReductionDepth(_) => (
                 "left recursion through this",
                 Some("a task that starts with itself needs a precondition that ends the recursion"),
+            ),
+            FaultKind::Memory { .. } => (
+                "the newest unfinished body",
+                Some("a loop runs in constant room if it recurs last and its task has no other body to try"),
             ),
             _ => ("here", None),
         };

@@ -90,6 +90,12 @@ impl Reads {
         self.recording = Recording::Facts;
     }
 
+    /// Whether the keys are wanted only to know when the answer may change.
+    #[inline]
+    pub(super) fn is_for_waking(&self) -> bool {
+        matches!(self.recording, Recording::All(_))
+    }
+
     /// Stops recording and gives each key once.
     pub fn stop(&mut self) -> &[Key] {
         self.recording = Recording::Off;

@@ -169,6 +169,10 @@ impl Store {
     #[inline]
     fn conjuncts(&mut self, model: &Model, id: ConditionId, from: u32, context: Context) -> Fallible<Flow> {
         let parts = model.conjuncts(&id);
+        if self.reads.is_for_waking() && self.has_false_literal(model, &parts[from as usize..], context.frame)
+        {
+            return Ok(Flow::Fail);
+        }
         for (index, &part) in (from + 1..).zip(&parts[from as usize..]) {
             let decided = self.decide(model, &model.conditions[part], context.frame);
             match decided.map_err(|fault| fault.within(model.span(part)))? {

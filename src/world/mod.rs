@@ -8,6 +8,7 @@ pub(crate) mod fuzz;
 pub(crate) mod journal;
 pub(crate) mod limits;
 mod live;
+pub(crate) mod memory;
 mod pieces;
 mod ready;
 mod script;

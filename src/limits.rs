@@ -7,7 +7,7 @@ const SHRINK: u32 = if cfg!(any(fuzzing, test)) { 11 } else { 0 };
 pub(crate) const TERM_NESTING: usize = 512;
 
 /// How many list items a term may hold, at all depths together.
-pub(crate) const TERM_SIZE: usize = 1 << (22 - SHRINK);
+pub(crate) const TERM_SIZE: usize = 1 << (21 - SHRINK);
 
 /// How deep axioms may call one another.
 pub(crate) const AXIOM_DEPTH: u32 = 1 << (20 - SHRINK);
@@ -23,6 +23,9 @@ pub(crate) const QUERY_SIZE: usize = 1 << (23 - SHRINK);
 
 /// How many facts one action may add, delete and protect.
 pub(crate) const ACTION_EFFECTS: usize = 1 << (21 - SHRINK);
+
+/// How many names and arguments the new facts of one `forall` effect may have together.
+pub(crate) const ACTION_WORDS: usize = 1 << (23 - SHRINK);
 
 /// How many bytes the path of a plan search may fill, beyond the configuration that it starts from.
 pub(crate) const SEARCH_MEMORY: usize = 320 << 20;

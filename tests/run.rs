@@ -258,6 +258,22 @@ fn left_recursion_is_named() {
 }
 
 #[test]
+fn one_step_cannot_fill_the_memory() {
+    let each = |count, item: &str| (0..count).map(|n| item.replace('#', &n.to_string())).collect::<String>();
+    let descent = format!("(:op (!b ?x)) (:method (m ?n) () ((m (call + ?n 1)) {}))", each(1000, "(!b ?v#)"));
+    Folder::with(&descent, "", "(m 0)")
+        .run("run domain.htn problem.htn -q")
+        .status(3)
+        .stderr_has("the way down from the task `m` holds more than");
+    let wide =
+        format!("(:op (!b) :add ((forall (?x ?y) ((n ?x) (n ?y)) ((p ?x ?y {})))))", "k ".repeat(1000));
+    Folder::with(&wide, &each(200, "(n #)"), "(!b)")
+        .run("run domain.htn problem.htn -q")
+        .status(3)
+        .stderr_has("or 8388608 words in them");
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn a_run_that_outgrows_the_memory_stops_and_says_where() {
     let (waiting, numbers) = ("(!a) ".repeat(500), (0..100).map(|n| format!("(n {n})")).collect::<String>());

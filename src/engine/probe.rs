@@ -245,6 +245,10 @@ impl Configuration {
         if depth >= limits::REDUCTION_DEPTH as usize {
             return Err(FaultKind::ReductionDepth(model.tasks[subtask.task].name.clone()).at(subtask.span));
         }
+        if depth >= SHORT_PATH && self.store.is_too_large(&self.probe.levels[0].computed) {
+            let task = format!("the way down from the task `{}`", model.tasks[subtask.task].name);
+            return Err(FaultKind::QuerySize(task).at(subtask.span));
+        }
         self.probe.levels.push(Level {
             task: replaced.unwrap_or(subtask.task),
             call,

@@ -22,10 +22,11 @@ impl Store {
                 }
                 Effect::ForEach { condition, effects } => {
                     let mut solutions = self.query([Goal { condition: *condition, frame }]);
+                    let most_entries = self.facts.size() + limits::ACTION_WORDS;
                     while self.next(model, &mut solutions)? {
                         self.ground_effects(model, effects, frame, out)
                             .inspect_err(|_| self.close(solutions))?;
-                        if out.len() > limits::ACTION_EFFECTS {
+                        if out.len() > limits::ACTION_EFFECTS || self.facts.size() > most_entries {
                             self.close(solutions);
                             return Err(FaultKind::TooManyEffects.at(model.span(*condition)));
                         }

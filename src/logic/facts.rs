@@ -350,6 +350,12 @@ impl Facts {
             .fold(0, |hash, fact| hash ^ self.key(fact).scattered())
     }
 
+    /// How many names and arguments the atoms have room for.
+    #[inline]
+    pub(super) fn size(&self) -> usize {
+        self.entries.len()
+    }
+
     /// How many atoms are interned.
     pub fn interned(&self) -> usize {
         self.atoms.len()

@@ -45,7 +45,7 @@ pub(crate) enum FaultKind {
         n = limits::REDUCTION_DEPTH
     )]
     ReductionDepth(String),
-    #[error("limit reached: one action has more than {n} effects", n = limits::ACTION_EFFECTS)]
+    #[error("limit reached: one action has more than {n} effects, or {words} words in them", n = limits::ACTION_EFFECTS, words = limits::ACTION_WORDS)]
     TooManyEffects,
     #[error(
         "limit reached: the run holds {mebibytes} MiB of tasks, variables and facts, and the memory has no room for more"

@@ -16,7 +16,7 @@ pub(crate) struct Goal {
 /// An open query. Queries nest like a stack: resuming or closing one ends those opened after it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Solutions {
-    base: Heights,
+    pub(super) base: Heights,
     /// How many choices belong to older queries.
     floor: u32,
     progress: Progress,

@@ -2,7 +2,7 @@
 
 use super::facts::Cursor;
 use super::query::{Alternative, Choice, Context, DONE, Heights, Link, Pattern, Row, Step};
-use super::{Fallible, FaultKind, Frame, Key, Store};
+use super::{Fallible, FaultKind, Frame, Key, Solutions, Store};
 use crate::limits;
 use crate::model::{Condition, ConditionId, Expr, Model, Predicate, Term};
 
@@ -59,6 +59,11 @@ impl Store {
             }
             flow = self.step(model, step, context).map_err(|fault| fault.within(model.span(current)))?;
         }
+    }
+
+    /// Whether an open query and those opened since hold more than they may.
+    pub fn is_too_large(&self, oldest: &Solutions) -> bool {
+        self.size_above(oldest.base) > limits::QUERY_SIZE
     }
 
     fn size_above(&self, base: Heights) -> usize {

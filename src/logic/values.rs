@@ -40,6 +40,8 @@ impl Store {
                     items.push(self.value_within(model, head, nesting + 1, items_left));
                     rest = tail;
                 }
+                // A large term may be mostly short lists.
+                items.shrink_to_fit();
                 if rest == Term::NIL {
                     return Value::List(items);
                 }

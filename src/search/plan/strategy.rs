@@ -191,7 +191,9 @@ impl Schedule {
         let is_due = !omitted.deep || self.pass % 3 == 2 || self.role == Role::Enumerating;
         self.recurrences += u32::from(omitted.recurrences && is_due && !is_quick);
         if omitted.deep && self.role != Role::Restarting {
-            self.nesting = self.nesting.map(|nesting| nesting.saturating_add(1 + nesting / 4));
+            // A search that gets this deep hardly branches, so it can afford to double.
+            let step = |nesting: u32| if nesting < 256 { 1 + nesting / 4 } else { nesting };
+            self.nesting = self.nesting.map(|nesting| nesting.saturating_add(step(nesting)));
         }
         self.pass += 1;
     }

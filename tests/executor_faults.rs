@@ -143,3 +143,48 @@ fn a_flood_of_tasks_between_actions_is_held_back() {
         .status(3);
     assert!(live::objects(&output.stdout)[0]["left"].as_u64().unwrap() < 1000, "{output}");
 }
+
+#[test]
+fn an_action_is_cancelled_in_time_although_nobody_reads_the_output() {
+    let folder = crane("(!hook)").executor(
+        "
+        hello()
+        id = expect('perform')['id']
+        for n in range(3000):
+            send('assert', facts=[['a-long-name-for-a-reading', n]])
+        mark('cancel', expect('cancel')['reason'])
+        send('cancelled', id=id)
+        serve()
+        ",
+    );
+    let mut command = folder.command(&format!("{RUN} {EXECUTOR} --action-timeout 2"));
+    let child = command.stdout(std::process::Stdio::piped()).spawn().unwrap();
+    folder.await_file("cancel");
+    let output = child.wait_with_output().unwrap();
+    let shown = String::from_utf8_lossy(&output.stdout);
+    assert_eq!((output.status.code(), shown.matches("for-a-reading 2999)").count() > 0), (Some(1), true));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn news_that_outgrows_the_memory_ends_the_run_at_a_limit() {
+    let folder = crane("(!hook)").executor(
+        "
+        hello()
+        expect('perform')
+        for n in range(10**6):
+            send('assert', facts=[['reading', n, m, 1, 2, 3, 4, 5, 6] for m in range(1000)])
+        ",
+    );
+    let capped = format!("ulimit -v 200000; exec \"$0\" {RUN} -q");
+    for script in [format!("{capped} {EXECUTOR}"), format!("yes '(fail (!say a))' | ({capped} --events -)")] {
+        let mut shell = std::process::Command::new("sh");
+        let output =
+            shell.args(["-c", &script, support::BINARY]).current_dir(folder.root()).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.code() == Some(3) && message.contains("no room for more"),
+            "{script}: {message}"
+        );
+    }
+}

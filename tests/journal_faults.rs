@@ -214,7 +214,10 @@ fn cramped(folder: &Folder, blocks: u32, arguments: &str) -> Output {
 fn when_the_disk_fills_no_action_goes_unrecorded_and_the_run_can_be_resumed() {
     let tasks: String = (0..60).map(|n| format!("(!say {n}) ")).collect();
     let folder = crane(&tasks).file("executor.py", include_str!("fixtures/executor/ledger.py"));
-    cramped(&folder, 1, &format!("{RUN} --journal journal")).status(4).stderr_has("cannot write the journal");
+    cramped(&folder, 1, &format!("{RUN} --journal journal"))
+        .status(4)
+        .stderr_has("cannot write the journal")
+        .stderr_has("`run` again");
     assert!(!folder.path("journal").exists());
     cramped(&folder, 6, &format!("{RUN} {EXECUTOR} --journal journal"))
         .status(4)

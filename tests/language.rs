@@ -151,3 +151,15 @@ fn the_references_examples_are_valid() {
         .stderr("")
         .stdout("domain tea, problem morning: 0 errors, 0 warnings\n");
 }
+
+#[test]
+fn code_that_would_be_taken_for_data_is_pointed_out() {
+    let check = |condition| {
+        Folder::with(&format!("(:op (!a) :precond ({condition}))"), "", "(!a)")
+            .run("check domain.htn problem.htn")
+    };
+    check("(assign ?x (max 1 2))").status(0).stderr_has("write `(call max ...)`");
+    check("(assign ?x (car (a b)))").status(0).stderr_has("a list that starts with `car`");
+    assert_eq!(check("(assign ?x (on a b))").status(0).stderr, "");
+    check("(exists (?x - lamp) (on ?x))").status(2).stderr_has("have no types here");
+}

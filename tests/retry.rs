@@ -50,3 +50,28 @@ fn bodies_that_undo_each_other_do_not_loop() {
     let methods = "(:method (leave) () ((!open a) (!shut b) (!pass b))) (:method (leave) () ((!open b) (!shut a) (!pass a)))";
     run(methods, "", "", "--retry --max-steps 1000").status(1);
 }
+
+#[test]
+fn a_variable_that_a_later_action_binds_is_tried_with_each_value_once() {
+    let method = "(:operator (!pick ?d) ((door ?d)) () ()) (:method (choose ?d) () ((!pick ?d)))
+        (:method (leave) () ((!go hall) (choose ?d) (!pass ?d)))";
+    let attempts = |doors: &[&str]| {
+        doors.iter().map(|door| format!("(!go hall) (!pick {door})")).collect::<Vec<_>>().join(" ")
+    };
+    run(method, "(door a) (door b) (door c) (open c)", "", "--retry")
+        .status(0)
+        .actions(&(attempts(&["a", "b", "c"]) + " (!pass c)"));
+    run(method, "(door a) (door b)", "", "--retry").status(1).actions(&attempts(&["a", "b"]));
+    run(method, "(door a)", "", "--retry").status(1).actions(&attempts(&["a"]));
+    run(method, "(door a) (door b)", "(when-idle (assert (open a)))", "--retry")
+        .status(0)
+        .actions(&(attempts(&["a", "b", "a"]) + " (!pass a)"));
+    run(method, "(door a) (door b)", "(when-idle (assert (open a)) (retract (door a)))", "--retry")
+        .status(1)
+        .actions(&attempts(&["a", "b", "b"]));
+    for flags in ["--retry", "--retry --lookahead"] {
+        run(method, "(door a) (door b) (open a) (open b)", "(at-step 0 (fail (!pass a)))", flags)
+            .status(0)
+            .actions(&(attempts(&["a", "b"]) + " (!pass b)"));
+    }
+}

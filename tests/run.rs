@@ -201,6 +201,17 @@ fn an_interrupt_still_ends_the_trace() {
 }
 
 #[test]
+fn a_reader_that_has_stalled_does_not_hold_up_an_interrupt() {
+    use nix::sys::signal::{Signal, kill};
+    let folder = Folder::with(PATROL, "", "(patrol)");
+    let mut child =
+        folder.command("run domain.htn problem.htn --max-steps 0").stdout(Stdio::piped()).spawn().unwrap();
+    child.stdout.as_mut().unwrap().read_exact(&mut [0; 10]).unwrap();
+    kill(nix::unistd::Pid::from_raw(child.id() as i32), Signal::SIGTERM).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+}
+
+#[test]
 fn a_fault_points_at_its_source() {
     let cases = [
         ("(:method (go) ((assign ?x (call / 1 0))) ((!a ?x)))", "division by zero", "(call / 1 0)"),

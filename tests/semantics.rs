@@ -211,3 +211,11 @@ fn freeing_dead_terms_changes_nothing() {
     let ending: Vec<_> = output.stdout.lines().skip(30_000).collect();
     assert_eq!(ending, ["(!swap 1)", "(!finish)", "(!collect (at 1 (1)))", "(!use ((at 1 (1))))"]);
 }
+
+#[test]
+fn the_look_down_is_cut_where_a_task_first_recurs() {
+    Folder::with("(:op (!a)) (:method (go) twice () ((go) (go))) (:method (go) once () ((!a)))", "", "(go)")
+        .run("run domain.htn problem.htn --format actions --max-steps 100")
+        .status(0)
+        .actions("(!a)");
+}

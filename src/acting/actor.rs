@@ -1,4 +1,5 @@
 use super::Options;
+use super::growth::Growth;
 use super::intake::Intake;
 use super::past::{Past, PastMark};
 use crate::engine::policy::{Policy, PolicyMark};
@@ -29,8 +30,7 @@ pub(crate) struct Actor {
     pub(super) cost: f64,
     /// Every change to the state, if the past is kept.
     pub(super) past: Option<Past>,
-    /// The configuration's bulk at the last look at the memory.
-    pub(super) bulk_seen: usize,
+    pub(super) growth: Growth,
     /// So many of the problem's first tasks are known to have finished or been dropped.
     pub(super) gone: usize,
     pub(super) intake: Intake,
@@ -82,7 +82,7 @@ impl Actor {
             events: Vec::new(),
             cost: 0.0,
             past: keep_past.then(Past::default),
-            bulk_seen: configuration.bulk(),
+            growth: Growth::starting_at(configuration.bulk()),
             gone: 0,
             intake: Intake::default(),
             requests: 0,

@@ -4,27 +4,52 @@ use super::Actor;
 use crate::logic::{Fallible, FaultKind};
 use crate::world::memory;
 
-/// About how many bytes a configuration may gain between two looks at the memory.
-const STRIDE: usize = 16 << 20;
+/// About how many bytes a run may gain between two looks at the memory.
+const STRIDE: usize = 8 << 20;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Growth {
+    /// The bulk at the last look.
+    seen: usize,
+    /// The process's memory at the first look.
+    first: Option<usize>,
+}
+
+impl Growth {
+    pub fn starting_at(bulk: usize) -> Self {
+        Self { seen: bulk, first: None }
+    }
+}
 
 impl Actor {
     #[inline(always)]
     pub(super) fn mind_growth(&mut self) -> Fallible<()> {
-        if self.configuration.bulk() < self.bulk_seen + STRIDE { Ok(()) } else { self.look_at_memory() }
+        let bulk = self.configuration.bulk() + self.script.bulk();
+        if bulk < self.growth.seen + STRIDE { Ok(()) } else { self.look_at_memory(bulk) }
     }
 
     #[cold]
-    fn look_at_memory(&mut self) -> Fallible<()> {
-        let (bulk, footprint) = (self.configuration.bulk(), self.configuration.footprint());
-        // Each table may double before the next look, and the policy's are not in the footprint.
-        if memory::has_room_for(footprint + footprint / 4 + 4 * (bulk - self.bulk_seen).min(4 * STRIDE)) {
-            self.bulk_seen = bulk;
+    fn look_at_memory(&mut self, bulk: usize) -> Fallible<()> {
+        // The footprint leaves out the policy's tables, which the process's own growth shows.
+        let resident = memory::resident();
+        let gained = resident.saturating_sub(*self.growth.first.get_or_insert(resident));
+        let held = self.configuration.footprint().max(gained);
+        // Each table may double before the next look.
+        if memory::has_room_for(held + held / 4 + 8 * (bulk - self.growth.seen).min(4 * STRIDE)) {
+            self.growth.seen = bulk;
             return Ok(());
         }
-        let fault = FaultKind::Memory { mebibytes: footprint >> 20 };
-        Err(match self.configuration.newest_body() {
-            Some(body) => fault.at(self.model.bodies[body].span),
-            None => fault.nowhere(),
-        })
+        let fault = FaultKind::Memory { mebibytes: held >> 20 };
+        Err(
+            match self
+                .configuration
+                .newest_body()
+                .map(|body| &self.model.bodies[body])
+                .filter(|body| body.task().is_some())
+            {
+                Some(body) => fault.at(body.span),
+                None => fault.nowhere(),
+            },
+        )
     }
 }

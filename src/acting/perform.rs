@@ -1,5 +1,7 @@
 //! An action that the world carries out: its intent, the news while it runs, and its end.
 
+use std::io;
+
 use super::take::Begun;
 use super::{Acting, Actor, Stop};
 use crate::engine::NodeState;
@@ -7,7 +9,7 @@ use crate::logic::Fallible;
 use crate::model::{Change, Command, Form};
 use crate::trace::{Event, Sink};
 use crate::world::journal::{Record, Settlement};
-use crate::world::{Ending, Heard, World};
+use crate::world::{Ending, Heard, World, limits};
 
 /// An action that is begun and has been sent, and whose end is not known.
 pub(crate) struct Sent {
@@ -66,9 +68,25 @@ impl Actor {
             }
             self.digest()?;
             self.save(world)?;
-            shown = shown.and_then(|()| self.deliver(sink)).and_then(|()| sink.flush());
-            self.events.clear();
+            shown = shown.and_then(|()| self.deliver_unless_stalled(sink));
+            if shown.is_err() {
+                self.events.clear();
+            }
         }
+    }
+
+    /// Waiting for a slow reader would leave the action unwatched, so some events are held back instead.
+    fn deliver_unless_stalled(&mut self, sink: &mut dyn Sink) -> io::Result<()> {
+        if self.events.len() > limits::HELD_EVENTS {
+            return self.deliver(sink).and_then(|()| sink.flush());
+        }
+        let mut delivered = 0;
+        while delivered < self.events.len() && !sink.is_stalled() {
+            sink.write(&self.events[delivered]).and_then(|()| sink.flush())?;
+            delivered += 1;
+        }
+        self.events.drain(..delivered);
+        Ok(())
     }
 
     /// Why the begun action should not go on.
@@ -84,7 +102,8 @@ impl Actor {
     /// Lets go of what news has left behind, as choosing a step otherwise would.
     pub(super) fn digest(&mut self) -> Fallible<()> {
         self.policy.sync(&mut self.configuration, &self.model);
-        self.configuration.tidy(&self.model)
+        self.configuration.tidy(&self.model)?;
+        self.mind_growth()
     }
 
     /// Ends an action that was sent. Its result is recorded first, since it is a fact whatever follows.

@@ -3,6 +3,8 @@
 //! A step or a command is recorded once it has been made, so that one which faults is not met again
 //! on the way to resuming.
 
+use std::io::ErrorKind;
+
 use super::{Acting, Actor, Choice, Stop};
 use crate::engine::Step;
 use crate::model::Named;
@@ -50,9 +52,11 @@ impl Actor {
     pub fn record_end(&mut self, result: Acting<Outcome>, world: &mut dyn World) -> Acting<Outcome> {
         let (outcome, blame) = match &result {
             Ok(outcome) => (*outcome, None),
+            // The reader has had enough, which is no fault of the run's.
+            Err(Stop::Output(error)) if error.kind() == ErrorKind::BrokenPipe => (Outcome::Interrupted, None),
             Err(stop) => (Outcome::Error, Some(stop.blame())),
         };
-        let message = result.as_ref().err().map(Stop::diagnostic).map(|error| error.message);
+        let message = result.as_ref().err().filter(|_| blame.is_some()).map(|stop| stop.diagnostic().message);
         self.record(|_| Record::End(End { outcome: outcome.name().into(), message, blame }));
         let saved = self.save(world);
         result.and_then(|outcome| Ok(saved.map(|()| outcome)?))

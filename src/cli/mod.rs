@@ -14,6 +14,7 @@ mod replay;
 mod report;
 mod resume;
 mod run;
+mod stdout;
 mod terminal;
 mod test;
 mod world;

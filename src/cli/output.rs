@@ -3,8 +3,10 @@
 use std::io::{self, BufWriter, Write};
 
 use super::exit::Exit;
+use super::stdout::{OnStdout, Stdout};
 use super::terminal;
 use crate::acting::{Acting, Actor, Stop};
+use crate::halt::HaltReason;
 use crate::trace::ipc::IpcPlan;
 use crate::trace::{ActionList, Detail, Event, JsonLines, Outcome, Sink, Summary, Text, Verdict};
 
@@ -53,12 +55,12 @@ impl OutputFlags {
     /// The sink for an actor that has done nothing yet, with the header written.
     pub fn open(&self, actor: &Actor) -> io::Result<Box<dyn Sink>> {
         let colour = terminal::wants_colour(&io::stdout());
-        let output = BufWriter::with_capacity(1 << 16, io::stdout());
+        let output = BufWriter::with_capacity(1 << 16, Stdout::new(actor.halt.clone())?);
         let mut sink: Box<dyn Sink> = match self.format {
-            Format::Json => Box::new(JsonLines(output)),
-            Format::Actions if !self.quiet => Box::new(ActionList(output)),
-            Format::Ipc if !self.quiet => Box::new(IpcPlan::new(output)),
-            _ => Box::new(Text { output, colour }),
+            Format::Json => Box::new(OnStdout(JsonLines(output))),
+            Format::Actions if !self.quiet => Box::new(OnStdout(ActionList(output))),
+            Format::Ipc if !self.quiet => Box::new(OnStdout(IpcPlan::new(output))),
+            _ => Box::new(OnStdout(Text { output, colour })),
         };
         if self.format == Format::Json && !self.quiet {
             sink.write(&actor.header())?;
@@ -70,7 +72,14 @@ impl OutputFlags {
     pub fn close(&self, actor: &mut Actor, sink: &mut dyn Sink, result: Acting<Outcome>) -> Exit {
         let (summary, exit) = match &result {
             Ok(outcome) => (actor.summary(*outcome), Exit::from(*outcome)),
-            Err(Stop::Output(error)) => return Exit::output_error(error),
+            Err(Stop::Output(error)) => {
+                let exit = Exit::output_error(error);
+                return if actor.halt.reason() == Some(HaltReason::Interrupted) {
+                    Exit::Interrupted
+                } else {
+                    exit
+                };
+            }
             Err(stop) => {
                 let message = Some(stop.diagnostic().message);
                 (Summary { message, ..actor.summary(Outcome::Error) }, Exit::from(stop))

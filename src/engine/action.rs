@@ -2,7 +2,7 @@
 //! completed, failed or abandoned. In between, the world may take its time and send news.
 
 use super::requirements::{Monitoring, Requirements};
-use super::{Configuration, NodeId, NodeState, Origin};
+use super::{Configuration, CoupleId, NodeId, NodeState, Origin};
 use crate::logic::{BindingsMark, Effects, FactId, Fallible, Fault, FaultKind, Frame, Goal, Key};
 use crate::model::{Cell, Change, Model, Operator, OperatorId, Slot, Term, Value, View};
 
@@ -18,6 +18,8 @@ pub(crate) struct Action {
     pub cost: f64,
     /// The tree's variables that it binds or narrows, oldest first, each with what it held before.
     pub bound: Vec<(Cell, Term)>,
+    /// Under retry, the started bodies whose variables it could have bound otherwise.
+    pub(super) late_choices: Vec<CoupleId>,
     pub(super) begun: bool,
 }
 
@@ -35,7 +37,7 @@ impl Configuration {
     /// The paper's *applicable*: one substitution satisfies the action's precondition and all that
     /// it requires. The leaf must be a primary action.
     pub fn applicable(&mut self, model: &Model, leaf: NodeId) -> Fallible<bool> {
-        let applicable = self.begin(model, leaf)?;
+        let applicable = self.begin_by(model, leaf, |_| true)?;
         self.abandon();
         Ok(applicable)
     }
@@ -71,6 +73,19 @@ impl Configuration {
     /// candidate as [`action`](Self::action), with its bindings in place.
     #[inline]
     pub fn begin_where(
+        &mut self,
+        model: &Model,
+        leaf: NodeId,
+        accept: impl FnMut(&Self) -> bool,
+    ) -> Fallible<bool> {
+        if self.rules.retry {
+            self.action.late_choices = self.late_choices(model, leaf);
+        }
+        self.begin_by(model, leaf, accept)
+    }
+
+    #[inline]
+    pub(super) fn begin_by(
         &mut self,
         model: &Model,
         leaf: NodeId,
@@ -196,7 +211,7 @@ impl Configuration {
         operator: Option<(OperatorId, Frame)>,
         mark: BindingsMark,
     ) -> Fallible<bool> {
-        if self.rules.retry && self.repeats_failed_bindings(model)? {
+        if self.rules.retry && self.repeats_failed_bindings(model, self.action.leaf)? {
             return Ok(false);
         }
         let action = &mut self.action;

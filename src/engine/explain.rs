@@ -58,6 +58,7 @@ pub(crate) enum GuardPart {
 /// One way down, with all that it requires so far.
 #[derive(Clone)]
 struct Way {
+    start: NodeId,
     requirements: Requirements,
     via: Vec<BodyId>,
     tasks: Vec<TaskId>,
@@ -127,7 +128,13 @@ impl Configuration {
         self.store.refuel();
         self.require(model, node, monitoring);
         let held_by = self.negated_order(model, node).map(|constraint| constraint.span);
-        Way { requirements: self.requirements.clone(), via: Vec::new(), tasks: Vec::new(), held_by }
+        Way {
+            start: node,
+            requirements: self.requirements.clone(),
+            via: Vec::new(),
+            tasks: Vec::new(),
+            held_by,
+        }
     }
 
     fn follow(
@@ -190,7 +197,7 @@ impl Configuration {
                         Cause::Protected(self.store.fact_form(model, fact)),
                         model.operators[operator].span,
                     ));
-                } else if self.rules.retry && self.repeats_failed_bindings(model)? {
+                } else if self.rules.retry && self.repeats_failed_bindings(model, way.start)? {
                     found.push(ended(self, Cause::BindingsSpent, span));
                 }
                 self.store.close(solutions);

@@ -53,6 +53,7 @@ impl Configuration {
         if self.rules.retry {
             // Other actions have been looked at since this query was opened.
             self.require(model, leaf, Monitoring::All);
+            self.action.late_choices.clear();
         }
         (self.action.leaf, self.action.serial) = (leaf, self.tree.serial(leaf));
         // Only monitors with variables care what the action binds.

@@ -220,11 +220,8 @@ impl Configuration {
             return Ok(false);
         }
         let Some(subtask) = subtask.filter(|subtask| model.tasks[subtask.task].is_compound()) else {
-            let held = match restriction {
-                Restriction::Inherited => self.negated_order(model, aim.node).is_some(),
-                known => known == Restriction::Held,
-            };
-            let runs = !held && self.could_run(model, aim, subtask, frame)?;
+            let runs =
+                !self.is_held(model, aim, restriction) && self.could_run(model, aim, subtask, frame)?;
             self.store.close(computed);
             return Ok(runs);
         };
@@ -232,7 +229,8 @@ impl Configuration {
         let replaced = aim.instead.filter(|_| depth == 0).and_then(|(_, body)| model.bodies[body].task());
         let variant = match replaced {
             None if model.tasks[subtask.task].left_recursive => {
-                self.variant(model, subtask, frame, restriction)?
+                let is_held = self.is_held(model, aim, restriction);
+                self.variant(model, subtask, frame, is_held)?
             }
             _ => 0,
         };
@@ -266,16 +264,18 @@ impl Configuration {
         Ok(false)
     }
 
+    #[inline]
+    fn is_held(&mut self, model: &Model, aim: Aim, restriction: Restriction) -> bool {
+        match restriction {
+            Restriction::Inherited => self.negated_order(model, aim.node).is_some(),
+            known => known == Restriction::Held,
+        }
+    }
+
     /// A hash, never zero, that is equal for tasks that are variants and equally restricted.
-    fn variant(
-        &mut self,
-        model: &Model,
-        subtask: &Subtask,
-        frame: Frame,
-        restriction: Restriction,
-    ) -> Fallible<u64> {
+    fn variant(&mut self, model: &Model, subtask: &Subtask, frame: Frame, is_held: bool) -> Fallible<u64> {
         self.probe.seen.clear();
-        let mut hash = mix(subtask.task.0.into(), restriction as u64);
+        let mut hash = mix(subtask.task.0.into(), is_held.into());
         for arg in &subtask.args {
             let term = self.store.evaluate(model, arg, frame)?;
             hash = self.store.hash_variant(hash, term, &mut self.probe.seen)?;
@@ -330,7 +330,7 @@ impl Configuration {
     ) -> Fallible<bool> {
         if self.rules.retry {
             let instead = aim.instead.zip(self.probe.levels.first().map(|level| level.frame));
-            if self.repeats_failed_bindings(model)?
+            if self.repeats_failed_bindings(model, aim.node)?
                 || instead.map_or(Ok(false), |((couple, body), frame)| {
                     self.would_repeat(model, couple, body, frame)
                 })?

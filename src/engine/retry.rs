@@ -1,18 +1,29 @@
 //! Trying a tried body again, which the paper leaves as future work.
 //!
-//! An attempt at a body is remembered with the bindings of its first action and the facts that its
-//! failure rested on. It rules those bindings out until one of those facts is different. A failure
+//! An attempt at a body is remembered with its bindings, as the last action that had a choice of them
+//! left them, or else the first action, and with the facts that its failure rested on.
+//! It rules those bindings out until one of those facts is different. A failure
 //! that repeats an earlier one exactly shows that the agent is only undoing its own work, and rules
 //! them out until something is sensed. So there is no loop unless the world keeps changing.
 
-use super::{Configuration, CoupleId, NodeId};
-use crate::logic::{Fallible, Frame, Key};
-use crate::model::{BodyId, Model, Slot, mix};
+use super::{Configuration, Couple, CoupleId, NodeId};
+use crate::logic::{Fallible, Frame, Key, Store};
+use crate::model::{BodyId, Model, Slot, Term, mix};
+
+/// How many bodies above an action are watched for variables that it binds late.
+const REACH: usize = 32;
+
+/// How many of an action's solutions are compared to see whether it has a choice.
+const COMPARED: usize = 64;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Attempts {
-    /// A hash of what the current body's first action bound, or would have bound had it not failed.
+    /// A hash of what the current attempt bound, or would have bound had its action not failed.
     current: Option<u64>,
+    /// It was not the body's first action that bound it.
+    is_late: bool,
+    /// The same hash after the body's last action, if a late attempt has failed before.
+    reached: Option<u64>,
     /// That action failed, so its bindings are not in the tree.
     is_unbound: bool,
     failed: Vec<Attempt>,
@@ -26,6 +37,9 @@ struct Attempt {
     body: BodyId,
     /// `None` if the body never got to an action, which rules all of it out.
     bindings: Option<u64>,
+    is_late: bool,
+    /// It is late, and had lapsed when the body last failed. That earns the body one more try, and no more.
+    was_offered: bool,
     /// The facts that the failure rested on, with their fingerprints then.
     causes: Vec<(Key, u64)>,
     /// If it repeated an earlier failure, the count of sensed facts then.
@@ -38,18 +52,34 @@ impl Attempts {
         self.is_unbound || !self.failed.is_empty()
     }
 
+    fn has_late_failure(&self) -> bool {
+        self.failed.iter().any(|attempt| attempt.is_late)
+    }
+
     /// A hash that is equal for records that allow the same retries.
     pub fn hash(&self, sensed: u64) -> u64 {
-        let attempts = self
-            .failed
-            .iter()
-            .map(|attempt| mix(attempt.hash(), u64::from(attempt.repeated_at == Some(sensed))));
+        let attempts = self.failed.iter().map(|attempt| {
+            mix(
+                attempt.hash(),
+                u64::from(attempt.repeated_at == Some(sensed)) + 2 * u64::from(attempt.was_offered),
+            )
+        });
         let failures = self.failures.iter().copied().filter(|_| self.sensed == sensed);
-        attempts.chain(failures).fold(self.current.unwrap_or(0), |hash, part| hash.wrapping_add(mix(1, part)))
+        let start = mix(self.current.unwrap_or(0), self.is_late.into());
+        attempts.chain(failures).fold(start, |hash, part| hash.wrapping_add(mix(1, part)))
     }
 }
 
 impl Attempt {
+    fn stands(&self, store: &mut Store, sensed: u64) -> bool {
+        self.causes.iter().for_each(|&(key, _)| store.reads.note_fact(|| key));
+        if self.repeated_at == Some(sensed) {
+            store.reads.note(|| Key::SENSING);
+            return true;
+        }
+        self.causes.iter().all(|&(key, fingerprint)| store.facts.fingerprint(key) == fingerprint)
+    }
+
     fn hash(&self) -> u64 {
         let start = mix(self.body.0.into(), self.bindings.unwrap_or(0));
         self.causes.iter().fold(start, |hash, &(key, fingerprint)| mix(mix(hash, key.bits()), fingerprint))
@@ -72,22 +102,27 @@ impl Configuration {
         !self.ruled_out(couple, body, |bindings| bindings.is_none() || !has_choices)
     }
 
-    /// Whether a failed attempt at `body`, with bindings that `matter`, still stands.
+    /// Whether a failed attempt at `body`, with bindings that `matter`, still stands. A first action's
+    /// bindings are not ruled out while they may lead to a late choice that is open again.
     fn ruled_out(&mut self, couple: CoupleId, body: BodyId, matter: impl Fn(Option<u64>) -> bool) -> bool {
+        let is_reopened = self.has_lapsed(couple, |attempt| attempt.body == body);
         let (store, sensed) = (&mut self.store, self.counts.sensed);
         let failed = self.tree[couple].tried.attempts().into_iter().flat_map(|attempts| &attempts.failed);
-        failed.filter(|attempt| attempt.body == body && matter(attempt.bindings)).any(|attempt| {
-            attempt.causes.iter().for_each(|&(key, _)| store.reads.note_fact(|| key));
-            if attempt.repeated_at == Some(sensed) {
-                store.reads.note(|| Key::SENSING);
-                return true;
-            }
-            attempt.causes.iter().all(|&(key, fingerprint)| store.facts.fingerprint(key) == fingerprint)
-        })
+        failed
+            .filter(|attempt| attempt.body == body && matter(attempt.bindings))
+            .filter(|attempt| attempt.is_late || attempt.bindings.is_none() || !is_reopened)
+            .any(|attempt| attempt.stands(store, sensed))
     }
 
-    /// Whether the solution that is bound gives a body on `requirements.path` bindings that failed.
-    pub(super) fn repeats_failed_bindings(&mut self, model: &Model) -> Fallible<bool> {
+    /// Whether one of these late attempts no longer stands.
+    fn has_lapsed(&mut self, couple: CoupleId, among: impl Fn(&Attempt) -> bool) -> bool {
+        let (store, sensed) = (&mut self.store, self.counts.sensed);
+        let mut failed = self.tree[couple].tried.attempts().into_iter().flat_map(|attempts| &attempts.failed);
+        failed.any(|attempt| attempt.is_late && among(attempt) && !attempt.stands(store, sensed))
+    }
+
+    /// Whether the solution that is bound gives a body above `leaf` bindings that failed.
+    pub(super) fn repeats_failed_bindings(&mut self, model: &Model, leaf: NodeId) -> Fallible<bool> {
         for step in 0..self.requirements.path.len() {
             let id = self.tree[self.requirements.path[step]].owner;
             let couple = &self.tree[id];
@@ -100,7 +135,60 @@ impl Configuration {
                 }
             }
         }
+        for id in self.retried_late(leaf) {
+            let (body, frame) = (self.tree[id].body, self.tree[id].frame);
+            let hash = Some(self.bindings_hash(model, body, frame)?);
+            let is_new = self.tree[id].tried.attempts().is_some_and(|attempts| attempts.reached != hash);
+            if self.tree[id].started && is_new && self.ruled_out(id, body, |bindings| bindings == hash) {
+                return Ok(true);
+            }
+        }
         Ok(false)
+    }
+
+    fn bodies_above(&self, node: NodeId) -> impl Iterator<Item = CoupleId> {
+        std::iter::successors(Some(self.tree[node].owner), |&id| self.parent(id)).take(REACH)
+    }
+
+    /// The bodies above a node whose tasks remember a late attempt.
+    fn retried_late(&self, node: NodeId) -> Vec<CoupleId> {
+        let remembers =
+            |&id: &CoupleId| self.tree[id].tried.attempts().is_some_and(Attempts::has_late_failure);
+        self.bodies_above(node).filter(remembers).collect()
+    }
+
+    /// The values of a body's variables, other than its task's arguments.
+    fn own_values(&self, model: &Model, id: CoupleId) -> impl Iterator<Item = Term> {
+        let (body, frame) = (&model.bodies[self.tree[id].body], self.tree[id].frame);
+        let arity = body.task().map_or(u32::MAX, |task| model.tasks[task].arity);
+        (arity..body.scope.cells.len() as u32)
+            .map(move |slot| self.store.bindings.get(frame.cell(Slot(slot))))
+    }
+
+    /// The bodies that have started and whose variables this action could bind in more than one way.
+    #[cold]
+    pub(super) fn late_choices(&mut self, model: &Model, leaf: NodeId) -> Vec<CoupleId> {
+        let is_open = |&id: &CoupleId| {
+            self.tree[id].started && self.own_values(model, id).any(|value| !value.is_ground())
+        };
+        let mut undecided: Vec<_> = self.bodies_above(leaf).filter(is_open).map(|id| (id, None)).collect();
+        let (mut choices, mut seen) = (Vec::new(), 0);
+        if !undecided.is_empty() {
+            // The run may never come to the solution that has a fault.
+            let _ = self.begin_by(model, leaf, |configuration| {
+                undecided.retain_mut(|(id, first)| {
+                    let values = configuration.own_values(model, *id).filter(|value| value.is_ground());
+                    let hash = values.fold(0, |hash, value| mix(hash, value.bits()));
+                    let differs = *first.get_or_insert(hash) != hash;
+                    choices.extend(differs.then_some(*id));
+                    !differs
+                });
+                seen += 1;
+                undecided.is_empty() || seen == COMPARED
+            });
+            self.abandon();
+        }
+        choices
     }
 
     /// The same for a body that would replace `couple`, whose own bindings would then have failed.
@@ -113,7 +201,9 @@ impl Configuration {
     ) -> Fallible<bool> {
         let hash = self.bindings_hash(model, body, frame)?;
         let current = self.tree[couple].tried.attempts().and_then(|attempts| attempts.current);
-        Ok(self.tree[couple].body == body && current == Some(hash)
+        Ok(self.tree[couple].body == body
+            && current == Some(hash)
+            && !self.has_lapsed(couple, |attempt| attempt.body == body && !attempt.was_offered)
             || self.ruled_out(couple, body, |bindings| bindings == Some(hash)))
     }
 
@@ -126,20 +216,32 @@ impl Configuration {
         })
     }
 
-    /// Notes the bindings of every body that the begun action is the first of.
+    /// Notes the bindings of every body that the begun action is the first of, or had a choice for.
     #[inline]
     pub(super) fn remember_bindings(&mut self, model: &Model, failed: bool) -> Fallible<()> {
         let mut node: Option<NodeId> = self.rules.retry.then_some(self.action.leaf);
         while let Some(id) = node.map(|node| self.tree[node].owner).filter(|&id| !self.tree[id].started) {
-            let (body, frame, serial) = (self.tree[id].body, self.tree[id].frame, self.tree[id].serial);
             if self.may_be_replaced(model, id) {
-                let hash = self.bindings_hash(model, body, frame)?;
-                let attempts = self.tree.couple_mut(id).tried.attempts_mut();
-                (attempts.current, attempts.is_unbound) = (Some(hash), failed);
-                self.changed(|| Key::guard(serial));
+                self.remember_attempt(model, id, failed)?;
             }
             node = self.tree[id].parent;
         }
+        for id in std::mem::take(&mut self.action.late_choices) {
+            self.remember_attempt(model, id, failed)?;
+        }
+        for id in self.retried_late(self.action.leaf).into_iter().filter(|_| !failed) {
+            let hash = self.bindings_hash(model, self.tree[id].body, self.tree[id].frame)?;
+            self.tree.couple_mut(id).tried.attempts_mut().reached = Some(hash);
+        }
+        Ok(())
+    }
+
+    fn remember_attempt(&mut self, model: &Model, id: CoupleId, failed: bool) -> Fallible<()> {
+        let Couple { body, frame, serial, started, .. } = self.tree[id];
+        let hash = self.bindings_hash(model, body, frame)?;
+        let attempts = self.tree.couple_mut(id).tried.attempts_mut();
+        (attempts.current, attempts.is_unbound, attempts.is_late) = (Some(hash), failed, started);
+        self.changed(|| Key::guard(serial));
         Ok(())
     }
 
@@ -154,10 +256,17 @@ impl Configuration {
         let read = self.read_causes(model, couple);
         let keys = self.store.reads.stop().to_vec();
         read?;
+        let (body, sensed) = (self.tree[couple].body, self.counts.sensed);
+        attempts.failed.retain_mut(|old| {
+            let has_lapsed = old.is_late && old.body == body && !old.stands(&mut self.store, sensed);
+            !(has_lapsed && std::mem::replace(&mut old.was_offered, true))
+        });
         let causes = keys.into_iter().map(|key| (key, self.store.facts.fingerprint(key))).collect();
         let mut attempt = Attempt {
-            body: self.tree[couple].body,
+            body,
             bindings: attempts.current.take(),
+            is_late: std::mem::take(&mut attempts.is_late),
+            was_offered: false,
             causes,
             repeated_at: None,
         };

@@ -109,7 +109,7 @@ impl Fault {
                 "left recursion through this",
                 Some("a task that starts with itself needs a precondition that ends the recursion"),
             ),
-            FaultKind::Memory { .. } => (
+            FaultKind::Memory { .. } if self.span.is_some() => (
                 "the newest unfinished body",
                 Some("a loop runs in constant room if it recurs last and its task has no other body to try"),
             ),

@@ -23,6 +23,11 @@ pub(crate) trait Sink {
         Ok(())
     }
 
+    /// Whether writing now would wait for a reader.
+    fn is_stalled(&self) -> bool {
+        false
+    }
+
     /// The summary has been written, and this is where the run ended.
     fn close(&mut self, _configuration: &Configuration, _model: &Model) -> io::Result<()> {
         self.flush()

@@ -7,6 +7,9 @@ pub(crate) const MESSAGE_SIZE: usize = 1 << 20;
 /// and cannot be held back: an executor's answer is behind its news.
 pub(crate) const BACKLOG: usize = 100_000;
 
+/// How many events are held back during an action while nobody reads the output.
+pub(crate) const HELD_EVENTS: usize = 100_000;
+
 /// How many bytes one line of a journal may take. The first holds the source files.
 pub(crate) const RECORD_SIZE: usize = 256 << 20;
 

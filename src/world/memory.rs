@@ -9,8 +9,12 @@ pub(crate) fn has_room_for(more: usize) -> bool {
     let mut trial = Vec::<u8>::new();
     let is_granted = trial.try_reserve_exact(more).is_ok();
     drop(black_box(trial));
-    let resident = memory_stats::memory_stats().map_or(0, |used| used.physical_mem as u64);
-    is_granted && capacity().is_none_or(|capacity| resident < capacity / 4 * 3)
+    is_granted && capacity().is_none_or(|capacity| (resident() as u64) < capacity / 4 * 3)
+}
+
+/// The bytes that the process has in memory, or zero if that cannot be told.
+pub(crate) fn resident() -> usize {
+    memory_stats::memory_stats().map_or(0, |used| used.physical_mem)
 }
 
 /// The least of the machine's memory and the container's, in bytes, where Linux tells them.

@@ -10,7 +10,7 @@ pub(crate) mod limits;
 mod live;
 pub(crate) mod memory;
 mod pieces;
-mod ready;
+pub(crate) mod ready;
 mod script;
 mod stream;
 

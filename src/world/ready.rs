@@ -8,13 +8,13 @@ use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
 #[derive(Clone, Copy)]
-pub(super) enum Interest<'a> {
+pub(crate) enum Interest<'a> {
     Read(BorrowedFd<'a>),
     Write(BorrowedFd<'a>),
 }
 
 /// Which can be used without blocking. None may be, if `until` has come or a signal has.
-pub(super) fn ready<const N: usize>(
+pub(crate) fn ready<const N: usize>(
     interests: [Option<Interest>; N],
     until: Option<Instant>,
 ) -> io::Result<[bool; N]> {

@@ -188,6 +188,12 @@ impl Script {
         self.progress.doomed.push((task, pattern));
     }
 
+    /// About how many bytes its waiting `fail` commands fill.
+    #[inline]
+    pub fn bulk(&self) -> usize {
+        128 * self.progress.doomed.len()
+    }
+
     /// Whether a `fail` command would catch this action.
     pub fn dooms(&self, action: &Form) -> bool {
         self.progress.doomed.iter().any(|(_, pattern)| pattern.matches(action).is_some())

@@ -3,7 +3,7 @@ use super::functions::function;
 use super::lowering::Lowering;
 use crate::model::{Condition, ConditionId, Expr, Function, Model, Slot};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::htn::ast::{self, ConditionKind};
+use crate::syntax::htn::ast::{self, ConditionKind, TermKind};
 
 impl Lowering<'_> {
     pub fn condition(&mut self, condition: &ast::Condition) -> ConditionId {
@@ -61,9 +61,18 @@ impl Lowering<'_> {
     fn refuse_shop2_form(&mut self, atom: &ast::Atom) {
         let name = self.text(atom.name);
         if ["setof", "bagof", "enforce", "assign*"].iter().any(|form| form.eq_ignore_ascii_case(name))
-            && atom.args.iter().take(2).any(|arg| matches!(arg.kind, ast::TermKind::List(..)))
+            && atom.args.iter().take(2).any(|arg| matches!(arg.kind, TermKind::List(..)))
         {
             self.report(Error::Shop2Form(name), atom.name, "here");
+        }
+        if let [
+            variables @ ast::Term { kind: TermKind::List(words, _), .. },
+            ast::Term { kind: TermKind::List(..), .. },
+        ] = &atom.args[..]
+            && name.eq_ignore_ascii_case("exists")
+            && words.iter().any(|word| self.text(word.span) == "-")
+        {
+            self.report(Error::TypedExists, variables.span, "list the variables alone, as in `(?x ?y)`");
         }
     }
 

@@ -12,6 +12,10 @@ pub(super) enum Error<'a> {
     UnknownFunction(&'a str),
     #[error("SHOP2's `{0}` is not supported")]
     Shop2Form(&'a str),
+    #[error("the variables of `exists` have no types here")]
+    TypedExists,
+    #[error("this is read as a list that starts with `{0}`, as in JSHOP2, and is not evaluated")]
+    Unevaluated(&'a str),
     #[error("unknown comparator `{0}`")]
     UnknownComparator(&'a str),
     #[error("`{name}` takes {wanted}, not {given}")]

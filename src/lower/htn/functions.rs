@@ -53,3 +53,10 @@ pub(super) fn shorthand(name: &str) -> Option<(Function, f64)> {
         _ => return None,
     })
 }
+
+/// Whether a name is one of the Lisp functions and forms that SHOP2 files commonly use.
+pub(super) fn is_lisp(name: &str) -> bool {
+    const COMMON: &str = "append apply assoc cadr car cddr cdr cond cons exp first format funcall gensym if last \
+        length let let* list log mapcar nth progn random rem remove rest reverse second sort truncate union";
+    COMMON.split(' ').any(|known| known.eq_ignore_ascii_case(name))
+}

@@ -1,5 +1,5 @@
 use super::error::Error;
-use super::functions::{FUNCTIONS, function, shorthand};
+use super::functions::{FUNCTIONS, function, is_lisp, shorthand};
 use super::lowering::Lowering;
 use crate::lower::suggest;
 use crate::model::{Atom, Call, Condition, ConditionId, Expr, Term};
@@ -7,6 +7,8 @@ use crate::source::{Diagnostic, Span};
 use crate::syntax::htn::ast::{self, TermKind};
 
 const NIL: Expr = Expr::Constant(Term::NIL);
+
+const NO_CODE: &str = "Java and Lisp code cannot be called; use arithmetic, comparisons and axioms";
 
 impl Lowering<'_> {
     pub fn atom(&mut self, atom: &ast::Atom) -> Atom {
@@ -37,12 +39,25 @@ impl Lowering<'_> {
     pub fn evaluated(&mut self, term: &ast::Term, surely_code: bool) -> Expr {
         if let TermKind::List(items, None) = &term.kind
             && let Some((head @ ast::Term { kind: TermKind::Name, .. }, args)) = items.split_first()
-            && let name = self.text(head.span)
-            && let is_known = (function(name).is_some() || shorthand(name).is_some())
-            && (surely_code || is_known && !name.starts_with(char::is_alphabetic))
         {
-            let args = args.iter().map(|arg| self.evaluated(arg, true)).collect();
-            return self.call(head.span, args, term.span);
+            let name = self.text(head.span);
+            let is_known = function(name).is_some() || shorthand(name).is_some();
+            if surely_code || is_known && !name.starts_with(char::is_alphabetic) {
+                let args = args.iter().map(|arg| self.evaluated(arg, true)).collect();
+                return self.call(head.span, args, term.span);
+            }
+            if is_known || is_lisp(name) {
+                let help = if is_known {
+                    format!("for its value, write `(call {name} ...)`")
+                } else {
+                    NO_CODE.to_owned()
+                };
+                self.diagnostics.push(
+                    Diagnostic::warning(Error::Unevaluated(name))
+                        .at(term.span, "SHOP2 would run this as Lisp")
+                        .help(help),
+                );
+            }
         }
         self.expr(term)
     }
@@ -72,9 +87,7 @@ impl Lowering<'_> {
         let Some(function) = function(name) else {
             let help = match suggest(name, FUNCTIONS.iter().map(|(name, _)| name)) {
                 Some(known) => format!("did you mean `{known}`?"),
-                None => {
-                    "Java and Lisp code cannot be called; use arithmetic, comparisons and axioms".to_owned()
-                }
+                None => NO_CODE.to_owned(),
             };
             self.diagnostics
                 .push(Diagnostic::error(Error::UnknownFunction(name)).at(word, "not built in").help(help));

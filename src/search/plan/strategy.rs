@@ -189,7 +189,9 @@ impl Schedule {
         // The leading lane's first pass leaves out more than recurrences.
         let is_quick = self.role == Role::Leading && self.pass == 0;
         let is_due = !omitted.deep || self.pass % 3 == 2 || self.role == Role::Enumerating;
-        self.recurrences += u32::from(omitted.recurrences && is_due && !is_quick);
+        if omitted.recurrences && is_due && !is_quick {
+            self.recurrences = self.recurrences.saturating_add(1 + self.recurrences / 8);
+        }
         if omitted.deep && self.role != Role::Restarting {
             // A search that gets this deep hardly branches, so it can afford to double.
             let step = |nesting: u32| if nesting < 256 { 1 + nesting / 4 } else { nesting };

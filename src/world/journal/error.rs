@@ -11,6 +11,8 @@ pub(super) enum Error<'a> {
     Read(&'a str, io::Error),
     #[error("cannot write the journal {0}: {1}")]
     Write(&'a str, io::Error),
+    #[error("cannot write the journal {0}: {1}")]
+    Begin(&'a str, io::Error),
     #[error("{0} exists already")]
     Exists(&'a str),
     #[error("the journal {0} is in use by another process")]
@@ -31,6 +33,7 @@ impl From<Error<'_>> for Box<Diagnostic> {
             Error::Write(..) => {
                 Some("what it holds is safe; once it can be written, `resume` goes on from there")
             }
+            Error::Begin(..) => Some("nothing was done; once it can be written, `run` again"),
             Error::Exists(_) => {
                 Some("if it is a journal, `resume` goes on with it; a new run needs a new file")
             }

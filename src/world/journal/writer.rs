@@ -41,12 +41,16 @@ struct FirstLine<'a> {
 impl Writer {
     pub fn begin(locked: Locked, header: &Header) -> Worldly<Self> {
         let mut writer = Self::new(locked, 0);
-        writer.attempt(|writer| {
-            let first = FirstLine { journal: "htn-act", version: VERSION, header };
-            writer.checksum = line::write(&mut writer.unwritten, &first, 0)?;
+        let first = FirstLine { journal: "htn-act", version: VERSION, header };
+        let written = line::write(&mut writer.unwritten, &first, 0).and_then(|checksum| {
+            writer.checksum = checksum;
+            writer.write_and_sync()
+        });
+        if let Err(error) = written {
             // Half a first line is of no use, and would stand in the way of the next run.
-            writer.write_and_sync().inspect_err(|_| _ = writer.locked.file.set_len(0))
-        })?;
+            let _ = writer.locked.file.set_len(0);
+            return Err(Error::Begin(&writer.locked.name, error).into());
+        }
         // The file's name has to survive too. Some file systems cannot sync a directory, and need not.
         let folder = writer.locked.path.parent().filter(|folder| !folder.as_os_str().is_empty());
         let _ = File::open(folder.unwrap_or(Path::new("."))).and_then(|folder| folder.sync_all());

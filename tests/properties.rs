@@ -243,7 +243,7 @@ fn size(problem: &Problem, task: &Call) -> usize {
 
 #[test]
 fn lookahead_takes_legal_steps_and_a_plan_left_alone_succeeds() {
-    let mut mended = 0;
+    let (mut mended, mut over_budget) = (0, 0);
     // Larger tasks can have more interleavings than lookahead has the budget for.
     let is_small = |&seed: &u64| {
         let problem = random_problem(&mut Rng::with_seed(seed));
@@ -261,11 +261,10 @@ fn lookahead_takes_legal_steps_and_a_plan_left_alone_succeeds() {
         }
         let outcome = std::iter::repeat_with(|| pair.step(false)).flatten().next().unwrap();
         let mut notes = pair.events.iter().filter_map(|event| event["message"].as_str());
-        assert!(
-            !notes.clone().any(|note| note.contains("budget") || note.contains("error")),
-            "{}",
-            pair.context
-        );
+        assert!(!notes.clone().any(|note| note.contains("error")), "{}", pair.context);
+        over_budget += u64::from(notes.clone().any(|note| note.contains("budget")));
+        // So can several small ones together, but that is rare.
+        assert!(over_budget <= seeds().end / 200, "{}", pair.context);
         mended += notes.clone().filter(|note| note.contains("replacement")).count();
         let is_planned = notes.next_back().is_some_and(|note| note.starts_with("lookahead: planned"));
         assert!(!is_planned || outcome == Outcome::Success, "{}", pair.context);

@@ -53,7 +53,7 @@ fn each_expectation_passes_when_it_is_met_and_says_what_went_wrong_when_not() {
             "step 6: (!calib) did not happen after (!mv lan1) at step 5",
         ),
         (
-            "(never (!mv lan2) (!charge))",
+            "(never (!mv loc1) (!charge))",
             "(never (!charge) (!mv ?l))",
             "step 5: (!mv lan1) should never happen",
         ),
@@ -338,4 +338,19 @@ fn completions_know_the_subcommands_and_their_flags() {
         Folder::new().run(&format!("completions {shell}")).status(0).stdout_has("repl").stdout_has("junit");
     }
     Folder::new().run("completions dos").status(2).stderr_has("possible values");
+}
+
+#[test]
+fn a_name_that_no_action_could_have_draws_a_warning() {
+    let test = |events| {
+        let scenario = format!(
+            r#"(defscenario "s" (:domain "domain.htn") (:problem "problem.htn") {events} (:expect (never (!go dcok))))"#
+        );
+        Folder::with("(:op (!go ?to)) (:op (!see ?place))", "", "(!go dock)")
+            .file("s.scenario", scenario)
+            .run("test .")
+            .status(0)
+    };
+    test("").stderr_has("unknown name `dcok`").stderr_has("did you mean `dock`?");
+    test("(:script (after-step 0 (inject (!see dcok))))").stderr("");
 }

@@ -38,9 +38,9 @@ enum Command {
     Explore(explore::Explore),
     Resume(resume::Resume),
     Replay(replay::Replay),
-    Completions(completions::Completions),
     Report(report::Report),
     Graph(graph::Graph),
+    Completions(completions::Completions),
 }
 
 pub(crate) fn main() -> ExitCode {

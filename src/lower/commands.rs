@@ -131,17 +131,8 @@ fn check_atom(atom: &Form, is_bound: IsBound, place: Option<Span>) -> Result<(),
 
 /// Every occurrence of a variable, left to right.
 pub(super) fn variables(form: &Form) -> impl Iterator<Item = &str> {
-    let mut pending: Vec<&Value> = form.args.iter().rev().collect();
-    std::iter::from_fn(move || {
-        loop {
-            match pending.pop()? {
-                Value::Variable(name) => return Some(name.as_str()),
-                Value::List(items) => pending.extend(items.iter().rev()),
-                Value::Dotted(items, tail) => pending.extend(items.iter().chain([&**tail]).rev()),
-                Value::Name(_) | Value::String(_) | Value::Number(_) => {}
-            }
-        }
-    })
+    form.leaves()
+        .filter_map(|value| if let Value::Variable(name) = value { Some(name.as_str()) } else { None })
 }
 
 fn to_form(sources: &Sources, atom: &ast::Atom, diagnostics: &mut Diagnostics) -> Form {

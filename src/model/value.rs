@@ -27,6 +27,22 @@ pub(crate) struct Form {
 /// Variables by name, with their values.
 pub(crate) type Matches = Vec<(String, Value)>;
 
+impl Form {
+    /// All in its arguments that is not a list, left to right.
+    pub fn leaves(&self) -> impl Iterator<Item = &Value> {
+        let mut pending: Vec<&Value> = self.args.iter().rev().collect();
+        std::iter::from_fn(move || {
+            loop {
+                match pending.pop()? {
+                    Value::List(items) => pending.extend(items.iter().rev()),
+                    Value::Dotted(items, tail) => pending.extend(items.iter().chain([&**tail]).rev()),
+                    leaf => return Some(leaf),
+                }
+            }
+        })
+    }
+}
+
 impl Value {
     /// The list of `items` followed by `tail`.
     pub fn dotted(mut items: Vec<Self>, tail: Self) -> Self {

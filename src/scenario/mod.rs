@@ -9,6 +9,7 @@ mod draft;
 mod expectation;
 mod forced;
 mod judge;
+mod names;
 mod predicates;
 mod read;
 mod script;

@@ -88,4 +88,4 @@ impl Predicates {
 }
 
 /// How many are given at once, since each costs a search for a suggestion.
-const WARNINGS: usize = 20;
+pub(super) const WARNINGS: usize = 20;

@@ -38,9 +38,10 @@ impl Scenario {
             }
         }
         let expectations = self.expectations.iter().map(|&span| Expectation::read(&mut actor, span));
-        let expectations =
+        let expectations: Vec<_> =
             expectations.filter_map(|each| each.map_err(|Errors(more)| errors.extend(more)).ok()).collect();
         warnings.extend(predicates.warnings_from(conditions, &actor));
+        warnings.extend(super::names::warnings(&expectations, &cues, &actor));
         if actor.model.problem.root.is_none() && self.script.is_empty() && self.setting.events.is_empty() {
             let error = Diagnostic::error("the scenario has no problem, and nothing gives the agent a task");
             errors.push(error.at(self.span, "this one").help("add (:problem \"FILE\")"));

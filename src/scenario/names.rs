@@ -1,0 +1,38 @@
+//! Names that a scenario says will never be acted on, and that nothing else in the run has.
+
+use rustc_hash::FxHashSet;
+
+use super::cue::{Cue, Move};
+use super::expectation::{Expectation, Kind};
+use crate::acting::Actor;
+use crate::lower::suggest;
+use crate::model::{Command, Form, Value, fold};
+use crate::source::Diagnostic;
+
+/// Such a name is probably misspelt, and `never` would hold for the wrong reason. Each `never` gets one warning at most.
+pub(super) fn warnings(expectations: &[Expectation], cues: &[Cue], actor: &Actor) -> Vec<Diagnostic> {
+    let scripted = cues
+        .iter()
+        .filter_map(|cue| if let Move::Command(command) = &cue.what { Some(command) } else { None });
+    let commands = actor.script.rules().iter().flat_map(|rule| &rule.commands).chain(scripted);
+    let forms = commands.flat_map(|command| match command {
+        Command::Inject { task, .. } => std::slice::from_ref(task),
+        Command::Assert(atoms) => atoms,
+        _ => &[],
+    });
+    let (arriving, terms): (FxHashSet<_>, _) =
+        (forms.flat_map(names).map(fold).collect(), &actor.configuration.store.terms);
+    let warning = |expectation: &Expectation| {
+        let Kind::Never(actions) = &expectation.kind else { return None };
+        let is_unknown = |name: &&str| terms.find_name(name).is_none() && !arriving.contains(&fold(name));
+        let name = actions.iter().flat_map(names).find(is_unknown)?;
+        let help = suggest(name, terms.names()).map(|known| format!("did you mean `{known}`?"));
+        let warning = Diagnostic::warning(format!("unknown name `{name}`"));
+        Some(Diagnostic { help, ..warning.at(expectation.span, "no action can have it") })
+    };
+    expectations.iter().filter_map(warning).take(super::predicates::WARNINGS).collect()
+}
+
+fn names(form: &Form) -> impl Iterator<Item = &str> {
+    form.leaves().filter_map(|value| if let Value::Name(name) = value { Some(name.as_str()) } else { None })
+}

@@ -99,3 +99,32 @@ impl Watches {
         self.room = 4 * live + 256;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::engine::{Configuration, Rules};
+    use crate::logic::Key;
+    use crate::source::Sources;
+
+    #[test]
+    fn a_waiting_action_rests_on_its_false_literal_alone() {
+        // The second needs the machine.
+        for precondition in ["(lit) (not (off)) (signal)", "(on ?x) (lit) (signal)"] {
+            let text = format!(
+                "(defdomain d ((:op (!wait) :precond ({precondition})))) (defproblem p d ((lit) (on a)) ((!wait)))"
+            );
+            let mut sources = Sources::default();
+            let file = sources.add("wait.htn", text);
+            let program = crate::lower::load(&sources, file, None).unwrap();
+            let flag = |name| Key::fact(program.terms.find_name(name).unwrap(), []);
+            let mut configuration =
+                Configuration::new(&program.model, program.terms.clone(), Rules::default());
+            let leaf = configuration.all_open_leaves(&program.model)[0];
+
+            configuration.store.record_reads();
+            assert!(!configuration.applicable(&program.model, leaf).unwrap());
+            let read = configuration.store.reads.stop();
+            assert!(read.contains(&flag("signal")) && !read.contains(&flag("lit")), "{precondition}");
+        }
+    }
+}

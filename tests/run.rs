@@ -3,8 +3,9 @@
 mod support;
 
 use std::io::Read;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
+use nix::sys::signal::{Signal, kill};
 use serde_json::{Value, json};
 use support::{BINARY, Folder, project_file};
 
@@ -186,29 +187,27 @@ fn a_full_disk_is_a_failed_write() {
     assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write the output"));
 }
 
-#[cfg(unix)]
-#[test]
-fn an_interrupt_still_ends_the_trace() {
-    use nix::sys::signal::{Signal, kill};
-    let folder = Folder::with(PATROL, "", "(patrol)");
+/// An endless run that has begun to write, and has then been sent a signal.
+fn signalled(folder: &Folder, signal: Signal) -> Child {
     let mut child =
         folder.command("run domain.htn problem.htn --max-steps 0").stdout(Stdio::piped()).spawn().unwrap();
     child.stdout.as_mut().unwrap().read_exact(&mut [0; 10]).unwrap();
-    kill(nix::unistd::Pid::from_raw(child.id() as i32), Signal::SIGINT).unwrap();
-    let output = child.wait_with_output().unwrap();
+    kill(nix::unistd::Pid::from_raw(child.id() as i32), signal).unwrap();
+    child
+}
+
+#[test]
+fn an_interrupt_still_ends_the_trace() {
+    let folder = Folder::with(PATROL, "", "(patrol)");
+    let output = signalled(&folder, Signal::SIGINT).wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(130));
     assert!(String::from_utf8_lossy(&output.stdout).lines().last().unwrap().starts_with("interrupted: "));
 }
 
 #[test]
 fn a_reader_that_has_stalled_does_not_hold_up_an_interrupt() {
-    use nix::sys::signal::{Signal, kill};
     let folder = Folder::with(PATROL, "", "(patrol)");
-    let mut child =
-        folder.command("run domain.htn problem.htn --max-steps 0").stdout(Stdio::piped()).spawn().unwrap();
-    child.stdout.as_mut().unwrap().read_exact(&mut [0; 10]).unwrap();
-    kill(nix::unistd::Pid::from_raw(child.id() as i32), Signal::SIGTERM).unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert_eq!(signalled(&folder, Signal::SIGTERM).wait().unwrap().code(), Some(130));
 }
 
 #[test]

@@ -40,16 +40,10 @@ impl Actor {
             return Ok(());
         }
         let fault = FaultKind::Memory { mebibytes: held >> 20 };
-        Err(
-            match self
-                .configuration
-                .newest_body()
-                .map(|body| &self.model.bodies[body])
-                .filter(|body| body.task().is_some())
-            {
-                Some(body) => fault.at(body.span),
-                None => fault.nowhere(),
-            },
-        )
+        let newest = self.configuration.newest_body().map(|body| &self.model.bodies[body]);
+        Err(match newest {
+            Some(body) if body.task().is_some() => fault.at(body.span),
+            _ => fault.nowhere(),
+        })
     }
 }

@@ -315,7 +315,9 @@ impl Configuration {
         if self.tree.has_node(self.action.leaf, self.action.serial)
             && self.tree[self.action.leaf].state == NodeState::Open
         {
-            self.remember_bindings(model, true)?;
+            if self.rules.retry {
+                self.remember_bindings(model, true)?;
+            }
             self.tree.node_mut(self.action.leaf).failed = true;
         }
         self.abandon();

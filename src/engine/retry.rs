@@ -24,7 +24,7 @@ pub(crate) struct Attempts {
     is_late: bool,
     /// The same hash after the body's last action, if a late attempt has failed before.
     reached: Option<u64>,
-    /// That action failed, so its bindings are not in the tree.
+    /// The action that gave `current` failed, so its bindings are not in the tree.
     is_unbound: bool,
     failed: Vec<Attempt>,
     /// A hash of each failure since `sensed` was the count of sensed facts.
@@ -219,7 +219,7 @@ impl Configuration {
     /// Notes the bindings of every body that the begun action is the first of, or had a choice for.
     #[inline]
     pub(super) fn remember_bindings(&mut self, model: &Model, failed: bool) -> Fallible<()> {
-        let mut node: Option<NodeId> = self.rules.retry.then_some(self.action.leaf);
+        let mut node = Some(self.action.leaf);
         while let Some(id) = node.map(|node| self.tree[node].owner).filter(|&id| !self.tree[id].started) {
             if self.may_be_replaced(model, id) {
                 self.remember_attempt(model, id, failed)?;
@@ -229,7 +229,10 @@ impl Configuration {
         for id in std::mem::take(&mut self.action.late_choices) {
             self.remember_attempt(model, id, failed)?;
         }
-        for id in self.retried_late(self.action.leaf).into_iter().filter(|_| !failed) {
+        if failed {
+            return Ok(());
+        }
+        for id in self.retried_late(self.action.leaf) {
             let hash = self.bindings_hash(model, self.tree[id].body, self.tree[id].frame)?;
             self.tree.couple_mut(id).tried.attempts_mut().reached = Some(hash);
         }
